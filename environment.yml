@@ -1,0 +1,10 @@
+# The versions are pinned once, in requirements.txt.
+name: relmodels
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.txt
+      - -e .
