@@ -1,0 +1,93 @@
+"""`Model`: a declared system together with everything that can be asked of it.
+
+The methods import what they need when they are called, so that a command which wants only
+numbers does not wait for SymPy or pandas.
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from .model.system import System
+from .model.values import Values
+from .solve.numeric import evaluate, solve
+from .solve.results import Solution
+from .study import design
+from .study.sweep import sweep
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .solve.symbolic import Derivation
+
+
+class Model(System):
+    """A repairable system. See `System` for the arguments.
+
+    In every method, ``parameters`` overrides the defaults.
+
+    >>> unit = Model(
+    ...     parameters={"lambda": 0.25, "mu": 1},
+    ...     transitions=[("up", "down", "lambda"), ("down", "up", "mu")],
+    ...     initial="up",
+    ...     up=["up"],
+    ... )
+    >>> unit.solve()
+    Solution({'mtsf': 4.0, 'availability': 0.8})
+    >>> unit.derive()["availability"]
+    mu/(lambda + mu)
+    """
+
+    def solve(
+        self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
+    ) -> Solution:
+        """The measures as numbers: all of them, or those named."""
+        return solve(self, parameters, measures)
+
+    def value(self, expression: str, parameters: Values | None = None) -> float:
+        """One measure, or any expression in measures and parameters."""
+        return evaluate(self, self.points(parameters), [expression])[expression].item(0)
+
+    def derive(
+        self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
+    ) -> "Derivation":
+        """The measures as SymPy expressions. Only the ``parameters`` given here become numbers."""
+        from .solve.symbolic import Derivation
+
+        return Derivation(self, parameters, measures)
+
+    def sweep(
+        self,
+        vary: Values,
+        parameters: Values | None = None,
+        *,
+        measures: Iterable[str] | None = None,
+    ) -> "pd.DataFrame":
+        """A table with a row for each combination of the values in ``vary``.
+
+        It has a column per varied parameter and per measure. ``measures`` may hold expressions.
+        """
+        return sweep(self, vary, parameters, measures)
+
+    def break_even(
+        self,
+        measure: str,
+        parameter: str,
+        between: tuple[float, float],
+        parameters: Values | None = None,
+        *,
+        level: float = 0,
+    ) -> list[float]:
+        """Every value of ``parameter`` in a range at which ``measure`` crosses ``level``.
+
+        The list is empty if there is none. ``measure`` may be an expression.
+        """
+        return design.break_even(self, measure, parameter, between, parameters, level)
+
+    def __repr__(self) -> str:
+        size = f"{len(self.states):,} states, {len(self.source):,} transitions"
+        return f"<Model {self.name!r}: {size}, {self.time} time>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from .show.diagrams import bundle
+
+        return bundle(self)

@@ -1,0 +1,1 @@
+"""What a system is: states, transitions, measures, expressions and their validation."""

@@ -1,0 +1,39 @@
+"""Errors that a user can mend, and the wording that they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+Place = tuple[str | int, ...]
+
+
+class ModelError(ValueError):
+    """Bad input. The message names the cause; ``place`` is its path in the declaration."""
+
+    def __init__(self, message: str, place: Place = ()) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+class Unsupported(ModelError):
+    """The model is valid but this method cannot treat it. The message names a way out."""
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names for a message, cutting a long list short."""
+    head = [str(name) for name in islice(names, most + 1)]
+    return ", ".join(head[:most]) + (", ..." if len(head) > most else "")
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and suggest a near miss.
+
+    >>> unknown("parameter", "lamda", ["lambda", "mu"])
+    "unknown parameter 'lamda'; did you mean 'lambda'?"
+    """
+    choices = {choice.casefold(): choice for choice in islice(known, 20_000)}
+    text = str(name)[:80]
+    near = get_close_matches(text.casefold(), choices, n=1, cutoff=0.65)
+    if near:
+        return f"unknown {kind} {text!r}; did you mean {choices[near[0]]!r}?"
+    return f"unknown {kind} {text!r} (known: {listing(choices.values()) or 'none'})"

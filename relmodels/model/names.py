@@ -1,0 +1,53 @@
+"""Names of parameters and measures, and the spellings that mean the same letter."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+from .errors import ModelError, Place, unknown
+
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+NAME = re.compile(rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*")
+
+
+def normal(name: str) -> str:
+    """Fold look-alike characters, such as the micro sign and the Greek mu, into one."""
+    return unicodedata.normalize("NFKC", name).strip()
+
+
+def spelled(name: str) -> str:
+    """Write the Greek letters of a name in Latin ones.
+
+    >>> spelled("λ₁"), spelled("µ"), spelled("Θ")
+    ('lambda1', 'mu', 'Theta')
+    """
+    letters = []
+    for letter in normal(name):
+        words = unicodedata.name(letter, "").replace("LAMDA", "LAMBDA").split()
+        if words[:1] == ["GREEK"] and len(words) == 4:
+            letter = words[3].lower() if words[1] == "SMALL" else words[3].title()
+        letters.append(letter)
+    return "".join(letters)
+
+
+def checked_name(name: object, kind: str, place: Place) -> str:
+    """Return a name that an expression can hold, or refuse it."""
+    if not isinstance(name, str) or not NAME.fullmatch(name.strip()):
+        raise ModelError(
+            f"{kind} name {name!r} must be letters, digits and underscores, with no digit first",
+            place,
+        )
+    return normal(name)
+
+
+def resolve(name: object, known: Collection[str], kind: str, place: Place = ()) -> str:
+    """Find a name among the known ones; ``λ`` finds ``lambda`` unless both exist."""
+    if isinstance(name, str) and name in known:
+        return name
+    text = normal(str(name))
+    if text in known:
+        return text
+    same = [other for other in known if spelled(other) == spelled(text)]
+    if len(same) != 1:
+        raise ModelError(unknown(kind, name, known), place)
+    return same[0]

@@ -1,0 +1,65 @@
+"""Transitions, one by one as they are declared and in columns as the solvers read them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from .errors import ModelError, unknown
+
+
+class Transition(NamedTuple):
+    """A move between two states: at a ``rate``, or with a ``probability`` per step.
+
+    A plain tuple ``(source, target, value)`` and a mapping with the keys of the model file
+    (``from``, ``to``, ``rate`` ...) are accepted wherever a transition is.
+    """
+
+    source: str
+    target: str
+    rate: Any = None
+    probability: Any = None
+
+    def weight(self) -> str:
+        """What drives the transition, as a label."""
+        return str(self.probability if self.rate is None else self.rate)
+
+    def declaration(self) -> dict[str, Any]:
+        """The transition under the keys of the model file."""
+        pairs = zip(KEYS, self, strict=True)
+        return {key: value for key, value in pairs if value is not None and value is not False}
+
+
+KEYS = ("from", "to", *Transition._fields[2:])
+
+
+def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, list[Any]]:
+    """One list per field of `Transition`, from any mix of the accepted forms."""
+    rows = list(items)
+    if set(map(type, rows)) == {tuple} and set(map(len, rows)) == {3}:
+        # Large models come this way, and are spared an object per transition.
+        columns = {name: [blank] * len(rows) for name, blank in Transition._field_defaults.items()}
+        fields = ("source", "target", "probability" if discrete else "rate")
+        return columns | {name: [row[i] for row in rows] for i, name in enumerate(fields)}
+    rows = [_as_transition(row, number, discrete) for number, row in enumerate(rows)]
+    return {name: [row[i] for row in rows] for i, name in enumerate(Transition._fields)}
+
+
+def _as_transition(item: Any, number: int, discrete: bool) -> Transition:
+    place = ("transitions", number)
+    if isinstance(item, Transition):
+        return item
+    if isinstance(item, tuple | list) and len(item) == 3:
+        source, target, value = item
+        return Transition(source, target, None, value) if discrete else Transition(*item)
+    if not isinstance(item, Mapping):
+        raise ModelError(
+            f"transition {number + 1} must be a Transition, a mapping or (source, target, value), "
+            f"not {item!r:.60}",
+            place,
+        )
+    for key in item:
+        if key not in KEYS:
+            raise ModelError(f"transition {number + 1}: {unknown('key', key, KEYS)}", (*place, key))
+    for key in KEYS[:2]:
+        if item.get(key) is None:
+            raise ModelError(f"transition {number + 1} has no {key!r}", place)
+    return Transition(item["from"], item["to"], **{k: item[k] for k in KEYS[2:] if k in item})

@@ -1,0 +1,195 @@
+"""Parameter values at one point or at many, and expressions evaluated there.
+
+Expressions are evaluated on arrays of floats. The points at which a subtraction cancels, or a
+value leaves the range of floats, are done again in long decimals. So ``1 - (1 - p)^2`` keeps its
+digits at p = 1e-12, and ``1 - 0.06 - 0.94`` is zero.
+"""
+
+import decimal
+import math
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ModelError, Place
+from .expression import OPERATORS, Expression, as_fraction, parse
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Number = int | float | Fraction
+Values = Mapping[str, Any]
+
+_CANCELS = 1e-3
+_SMALLEST = 1e-290
+_MOST_DIGITS = 200_000
+
+
+def long_decimals(digits: int = 60) -> decimal.Context:
+    """Decimal arithmetic with a practically unbounded exponent, and no traps."""
+    return decimal.Context(prec=digits, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
+
+
+def as_decimal(value: Number) -> Decimal:
+    """The value as it was typed, in the current decimal context."""
+    if isinstance(value, Fraction):
+        return Decimal(value.numerator) / value.denominator
+    return Decimal(value) if isinstance(value, int) else Decimal(repr(float(value)))
+
+
+def as_number(value: object, name: str, place: Place = ()) -> Number:
+    """Check a parameter's value. Text such as ``1/9`` or ``1e-3`` is read exactly."""
+    if isinstance(value, str | Decimal):
+        try:
+            expression = parse(value)
+        except ModelError as error:
+            raise ModelError(f"parameter {name!r}: {error}", place) from None
+        if expression.names:
+            raise ModelError(f"parameter {name!r} must be a number, not {value!r}", place)
+        kind, constant = expression.steps[-1]
+        value = constant if kind == "number" else float(carefully(expression, dict))
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ModelError(f"parameter {name!r} must be a number, not {value!r:.60}", place)
+    near = _as_float(value)
+    if not math.isfinite(near) or (value != 0 and abs(near) < 1e-300):
+        shown = "too small" if math.isfinite(near) else near
+        raise ModelError(f"parameter {name!r} is {shown}; it must be a finite float", place)
+    if isinstance(value, Integral) or (isinstance(value, Fraction) and value.denominator == 1):
+        return int(as_fraction(value))
+    return value if isinstance(value, Fraction) and as_fraction(near) != value else near
+
+
+def _as_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+class Points:
+    """Values of the parameters: some fixed, some given by arrays of one length."""
+
+    def __init__(
+        self, fixed: Mapping[str, Number], varied: Mapping[str, Floats] | None = None
+    ) -> None:
+        self.fixed = dict(fixed)
+        self.varied = dict(varied or {})
+        self.count = max((len(column) for column in self.varied.values()), default=1)
+        self.floats: dict[str, Any] = {k: np.float64(v) for k, v in fixed.items()} | self.varied
+
+    def take(self, which: Indices | slice) -> "Points":
+        """Some of the points."""
+        return Points(self.fixed, {name: column[which] for name, column in self.varied.items()})
+
+    def value(self, name: str, point: int) -> Number:
+        """One parameter at one point."""
+        return float(self.varied[name][point]) if name in self.varied else self.fixed[name]
+
+    def describe(self, names: Iterable[str], point: int) -> str:
+        """Some parameters' values at a point, for a message."""
+        known = [name for name in dict.fromkeys(names) if name in self.floats]
+        parts = [f"{name} = {float(self.value(name, point)):g}" for name in known]
+        return f" at {', '.join(parts)}" if parts else ""
+
+    def evaluate(self, expression: Expression) -> Floats:
+        """The expression at every point: an array, or a scalar if nothing in it varies."""
+        result, doubtful = quickly(expression, self.floats)
+        if not doubtful.any():
+            return result
+        result = np.array(np.broadcast_to(result, doubtful.shape), ndmin=1)
+        for point in np.flatnonzero(doubtful):
+            values = {name: self.value(name, int(point)) for name in expression.names}
+            exact = _beyond_noise(expression, values)
+            result[point] = math.nan if exact and abs(float(exact)) < 1e-300 else float(exact)
+        return result
+
+
+def quickly(expression: Expression, values: Values) -> tuple[Floats, Mask]:
+    """Evaluate in floats. Also return the points at which the result may have lost digits."""
+    kind, item = expression.steps[-1]
+    if kind == "name":
+        return values[item], ~np.isfinite(values[item])
+    doubtful: Any = np.False_
+
+    def watched(operation: Callable[..., Any], lost: Callable[..., Any]) -> Callable[..., Any]:
+        def run(*operands: Any) -> Any:
+            nonlocal doubtful
+            result = operation(*operands)
+            doubtful = doubtful | lost(abs(result), *operands) | ~np.isfinite(result)
+            return result
+
+        return run
+
+    def cancels(size: Any, left: Any, _: Any) -> Any:
+        return size < _CANCELS * abs(left)
+
+    def underflows(size: Any, left: Any, right: Any = 1) -> Any:
+        return (size < _SMALLEST) & (left != 0) & (right != 0)
+
+    operations: dict[str, Callable[..., Any]] = {
+        **{sign: watched(OPERATORS[sign], cancels) for sign in "+-"},
+        **{sign: watched(OPERATORS[sign], underflows) for sign in "*/"},
+        "^": watched(np.power, lambda size, a, b: underflows(size, a) | (abs(b) > 1000)),
+        "neg": np.negative,
+        "exp": watched(np.exp, underflows),
+        "log": watched(np.log, lambda size, _: size < _CANCELS),
+        "sqrt": watched(np.sqrt, underflows),
+        "number": watched(lambda value: np.float64(_as_float(value)), underflows),
+    }
+    with np.errstate(all="ignore"):
+        return expression.evaluate(values, operations["number"], operations), doubtful
+
+
+def carefully(expression: Expression, values: Callable[[], Values], spread: int = 0) -> Decimal:
+    """Evaluate in decimals long enough for terms that lie ``spread`` powers of ten apart."""
+    digits = min(80 + 2 * spread, _MOST_DIGITS)
+    short = long_decimals(min(digits, 800))
+
+    def add(left: Decimal, right: Decimal) -> Decimal:
+        total = left + right
+        rounding = total.is_finite() and total and total.adjusted() < left.adjusted() - digits + 10
+        return Decimal(0) if rounding else total
+
+    def power(base: Decimal, exponent: Decimal) -> Decimal:
+        whole = exponent.is_finite() and abs(exponent) < 1000 and exponent == int(exponent)
+        if not exponent:
+            return Decimal(1)
+        return base**exponent if whole else short.power(short.plus(base), short.plus(exponent))
+
+    operations: dict[str, Any] = {
+        **OPERATORS,
+        "+": add,
+        "-": lambda left, right: add(left, -right),
+        "^": power,
+        "exp": short.exp,
+        "log": short.ln,
+        "sqrt": short.sqrt,
+    }
+    with decimal.localcontext(long_decimals(digits)):
+        result: Decimal = expression.evaluate(values(), as_decimal, operations)
+    return result
+
+
+def _beyond_noise(expression: Expression, values: Mapping[str, Number]) -> Decimal:
+    """Evaluate carefully; a result that rounding in the inputs could explain is zero.
+
+    A float of 16 or 17 digits was computed, not typed: with b = 1 - a, ``1 - a - b`` means zero.
+    """
+    spread = max((abs(int(math.log10(abs(float(v))))) for v in values.values() if v), default=0)
+
+    def at(point: Mapping[str, Number]) -> Decimal:
+        return carefully(expression, lambda: {k: as_decimal(v) for k, v in point.items()}, spread)
+
+    result = at(values)
+    if not result.is_finite():
+        return result
+    computed = [k for k, v in values.items() if isinstance(v, float) and float(f"{v:.15g}") != v]
+    nudged = [at({**values, name: math.nextafter(values[name], 0)}) for name in computed]
+    with decimal.localcontext(long_decimals()):
+        noise = sum(abs(other - result) for other in nudged if other.is_finite())
+        return Decimal(0) if abs(result) <= 2 * noise else result

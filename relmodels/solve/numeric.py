@@ -1,0 +1,193 @@
+"""Measures as floats, at one point or at many at once."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.expression import Expression
+from ..model.measures import Count, FirstFailure, TimeIn, in_order
+from ..model.names import resolve
+from ..model.system import System
+from ..model.values import Floats, Indices, Points, Values, as_decimal, carefully, quickly
+from .arrays import Array, total
+from .kernel import Kernel, markov_kernel
+from .longrun import LongRun, first_passage, long_run
+from .outofrange import OutOfRange, decimal_of, narrow
+from .results import ByState, Solution
+from .wide import Wide
+
+Column = NDArray[Any]
+"""A measure at each point: floats, or objects if one of them is `OutOfRange`."""
+
+_CELLS = 2_000_000
+"""Transitions times points in one batch. It bounds the memory of a sweep."""
+
+
+class Analysis:
+    """The measures of one kernel, in its own arithmetic. Each part is solved when first needed.
+
+    ``kernel(stop)`` builds the kernel, with periods ending at a failure if ``stop`` is true.
+    """
+
+    def __init__(self, system: System, kernel: Callable[[bool], Kernel]) -> None:
+        self.system = system
+        self.kernel = kernel
+
+    @cached_property
+    def long_run(self) -> LongRun:
+        return long_run(self.kernel(False), len(self.system.states), self.system.start)
+
+    def basic(self, measure: TimeIn | Count | FirstFailure) -> Array | None:
+        """A measure that is not an expression. None stands for an infinite MTSF."""
+        if isinstance(measure, FirstFailure):
+            return first_passage(self.kernel(True), self.system.is_failed, self.system.start)
+        if isinstance(measure, TimeIn):
+            return total(self.long_run.occupancy[measure.states])
+        return self.long_run.count(measure.transitions)
+
+
+def wanted(system: System, measures: Iterable[str] | str | None) -> list[str]:
+    """The declared names of the measures asked for; all of them by default."""
+    if measures is None:
+        return list(system.measures)
+    names = [measures] if isinstance(measures, str) else measures
+    return [resolve(name, system.measures, "measure") for name in names]
+
+
+class Batch:
+    """Points at which the same transitions can fire, solved together."""
+
+    def __init__(self, system: System, points: Points, table: Floats) -> None:
+        self.system = system
+        self.points = points
+        live = np.flatnonzero((table[:, 0] > 0)[system.expression_of])
+        everywhere = np.arange(len(system.states))
+        kernel = markov_kernel(system, everywhere, live, table[system.expression_of[live]])
+        self.analysis = Analysis(system, lambda stop: kernel)
+        self.columns: dict[str, Column] = {}
+        self._outside: dict[str, Array] = {}
+
+    def measures(self, names: list[str]) -> dict[str, Column]:
+        """Some measures at every point."""
+        for name in in_order(self.system.measures, names, "measures"):
+            measure = self.system.measures[name]
+            if name in self.columns:
+                continue
+            if isinstance(measure, Expression):
+                self.columns[name] = self.expression(measure)
+            elif (value := self.analysis.basic(measure)) is None:
+                self.columns[name] = np.full(self.points.count, math.inf)
+            else:
+                self.columns[name] = column = as_floats(value)
+                if isinstance(measure, TimeIn) and (most := column > 0.99).any():
+                    rest = self._rest(name)
+                    column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
+        return {name: self.columns[name] for name in names}
+
+    def expression(self, expression: Expression) -> Column:
+        """An expression in parameters and measures. It is NaN where it is undefined."""
+        self.system.require(self.points, [expression])
+        kind, name = expression.steps[-1]
+        if kind == "name" and name in self.system.measures:
+            return self.measures([name])[name]
+        used = self.measures([name for name in expression.names if name in self.system.measures])
+        floats = {name: column.astype(float, copy=False) for name, column in used.items()}
+        result, doubtful = quickly(expression, self.points.floats | floats)
+        result = np.array(np.broadcast_to(result, self.points.count))
+        if any(column.dtype == object for column in used.values()):
+            doubtful = np.ones(len(result), bool)
+        again = np.flatnonzero(np.broadcast_to(doubtful, result.shape)).tolist()
+        return _patched(result, {i: narrow(self._carefully(expression, i)) for i in again})
+
+    def _carefully(self, expression: Expression, point: int) -> Decimal:
+        """Take a fraction of time near 1 as 1 less the rest, so ``1 - availability`` is right."""
+        values, rests = {}, {}
+        for name in expression.names:
+            if name in self.columns:
+                value = self.columns[name][point]
+                values[name] = decimal_of(value)
+                if isinstance(self.system.measures[name], TimeIn) and value > 0.5:
+                    rests[name] = Wide.of(self._rest(name)[point : point + 1]).decimal(0)
+        spread = max((abs(v.adjusted()) for v in (*values.values(), *rests.values())), default=0)
+
+        def inputs() -> dict[str, Decimal]:
+            given = (name for name in expression.names if name not in values)
+            parameters = {name: as_decimal(self.points.value(name, point)) for name in given}
+            return parameters | values | {name: 1 - rest for name, rest in rests.items()}
+
+        return carefully(expression, inputs, spread)
+
+    def _rest(self, name: str) -> Array:
+        if name not in self._outside:
+            measure = self.system.measures[name]
+            assert isinstance(measure, TimeIn)
+            others = np.delete(np.arange(len(self.system.states)), measure.states)
+            self._outside[name] = self.analysis.basic(TimeIn(others))
+        return self._outside[name]
+
+
+def as_floats(values: Array) -> Column:
+    """A row of results as floats."""
+    if not isinstance(values, Wide):
+        return values
+    floats = values.scaled()
+    beyond = np.flatnonzero((values.mantissa != 0) & ((floats < 2.3e-308) | np.isinf(floats)))
+    return _patched(floats, {i: narrow(values.decimal(i)) for i in beyond.tolist()})
+
+
+def _patched(column: Floats, values: dict[int, Any]) -> Column:
+    plain = not any(isinstance(value, OutOfRange) for value in values.values())
+    patched: Column = column if plain else column.astype(object)
+    for at, value in values.items():
+        patched[at] = value
+    return patched
+
+
+def batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, Batch]]:
+    """Split the points by memory, and by which rates are zero: that changes the chain's shape."""
+    step = max(1, min(_CELLS // (len(system.source) + len(system.states)), 4096))
+    for begin in range(0, points.count, step):
+        span = slice(begin, begin + step)
+        some = points.take(span)
+        table = system.weights(some)
+        live = table > 0
+        if (live == live[:, :1]).all():
+            yield span, Batch(system, some, table)
+            continue
+        _, pattern = np.unique(live, axis=1, return_inverse=True)
+        for number in range(pattern.max() + 1):
+            which = np.flatnonzero(pattern == number)
+            yield begin + which, Batch(system, some.take(which), table[:, which])
+
+
+def evaluate(system: System, points: Points, quantities: Iterable[str]) -> dict[str, Column]:
+    """Measures, or expressions in measures and parameters, at every point."""
+    readers: dict[str, Callable[[Batch], Column]] = {}
+    for text in quantities:
+        expression = system.expression(text, system.measures)
+        readers[text] = partial(Batch.expression, expression=expression)
+    columns: dict[str, Column] = {text: np.empty(points.count) for text in readers}
+    for where, batch in batches(system, points):
+        for text, read in readers.items():
+            part = read(batch)
+            if part.dtype == object:
+                columns[text] = columns[text].astype(object, copy=False)
+            columns[text][where] = part
+    return columns
+
+
+def solve(system: System, values: Values | None, measures: Iterable[str] | None) -> Solution:
+    """The measures and the state probabilities at one point."""
+    ((_, batch),) = batches(system, system.points(values))
+    columns = batch.measures(wanted(system, measures))
+
+    def probability(state: int) -> Any:
+        return as_floats(batch.analysis.long_run.occupancy[state]).item(0)
+
+    results = {name: column.item(0) for name, column in columns.items()}
+    return Solution(results, ByState(system.index, probability))

@@ -1,0 +1,65 @@
+"""Results that behave as mappings and display themselves in a notebook."""
+
+from collections.abc import Callable, Iterator, Mapping
+from html import escape
+from typing import Any
+
+from ..model.errors import unknown
+from .outofrange import OutOfRange
+
+
+class Results(Mapping[str, Any]):
+    """Values by the name of their measure."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._values:
+            raise KeyError(unknown("measure", name, self._values))
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._values!r})"
+
+
+class ByState(Mapping[str, Any]):
+    """A value per state, made when it is asked for: there may be millions."""
+
+    def __init__(self, index: Mapping[str, int], value: Callable[[int], Any]) -> None:
+        self._index = index
+        self._value = value
+
+    def __getitem__(self, state: str) -> Any:
+        return self._value(self._index[state])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __repr__(self) -> str:
+        return repr(dict(self)) if len(self) <= 100 else f"<values of {len(self):,} states>"
+
+
+class Solution(Results):
+    """The measures at one point. ``states`` maps each state to its long-run probability."""
+
+    def __init__(self, values: Mapping[str, Any], states: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self.states = states
+
+    def _repr_html_(self) -> str:
+        shown = {
+            k: f"{v:.6g}" if isinstance(v, float | OutOfRange) else str(v) for k, v in self.items()
+        }
+        rows = "".join(f"<tr><th>{escape(k)}</th><td>{v}</td></tr>" for k, v in shown.items())
+        head = "<thead><tr><th>measure</th><th>value</th></tr></thead>"
+        return f'<table class="dataframe">{head}<tbody>{rows}</tbody></table>'

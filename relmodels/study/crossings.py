@@ -1,0 +1,86 @@
+"""Every point of a range at which a function crosses zero."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import ModelError
+from ..model.values import Floats, Mask
+from ..solve.outofrange import OutOfRange
+
+Curve = Callable[[Floats], Any]
+"""A function from an array of values of one parameter to an array of results."""
+
+_MOST_POINTS = 100_000
+
+
+def search_grid(low: float, high: float) -> Floats:
+    """Even steps, and ever shorter ones toward both ends, where rates change things fastest."""
+    if not (math.isfinite(low) and math.isfinite(high) and low < high):
+        raise ModelError(f"a range needs finite ends, the lower one first, not {low} to {high}")
+    width = high - low
+    nearest = min(max(abs(low) / width / 256, 1e-30) if low else 1e-15, 1e-3)
+    steps = np.geomspace(nearest, 1, 160, endpoint=False), np.geomspace(1e-9, 1e-2, 24)
+    return np.unique(
+        np.r_[np.linspace(low, high, 257), low + width * steps[0], high - width * steps[1]]
+    )
+
+
+def signed(values: Any) -> Floats:
+    """Floats that keep the sign of results beyond their range."""
+    column = np.asarray(values)
+    if column.dtype == object:
+        column = np.array([_clipped(v) if isinstance(v, OutOfRange) else v for v in column])
+    return column.astype(float)
+
+
+def _clipped(value: OutOfRange) -> float:
+    return math.copysign(1e308 if math.isnan(value) else 1e-308, 1 if value > 0 else -1)
+
+
+def crossings(curve: Curve, low: float, high: float) -> list[float]:
+    """The zeros of a curve in ``[low, high]``, in order. An empty list means that it has none.
+
+    The search closes in on every change of sign on a grid, and on every dip toward zero, which
+    may hide two crossings between neighbouring points. A change of sign at a pole is left out.
+
+    >>> [round(x, 7) for x in crossings(lambda x: (x - 0.3) * (x - 0.300001), 0, 1)]
+    [0.3, 0.300001]
+    """
+    x = search_grid(low, high)
+    y = signed(curve(x))
+    if ((y[1:] == 0) & (y[:-1] == 0)).sum() > 128:
+        raise ModelError("the two sides are equal over a whole stretch of the range")
+    while True:
+        wide = np.diff(x) > np.maximum(1e-10 * np.abs(x[1:]), 1e-40 * (high - low))
+        cells = np.flatnonzero(_suspect(y) & wide)
+        if not cells.size:
+            break
+        if len(x) > _MOST_POINTS:
+            raise ModelError("the two sides are equal to within rounding over part of the range")
+        more = np.linspace(x[cells], x[cells + 1], 9, axis=1)[:, 1:-1].ravel()
+        at = np.repeat(cells + 1, 7)
+        x, y = np.insert(x, at, more), np.insert(y, at, signed(curve(more)))
+    zero = y == 0
+    roots: list[float] = x[zero & ~np.r_[False, zero[:-1]]].tolist()
+    for i in np.flatnonzero(np.sign(y[1:]) * np.sign(y[:-1]) < 0):
+        around = np.abs(y[max(i - 12, 0) : i + 14])
+        if (
+            max(abs(y[i]), abs(y[i + 1])) < np.nanmax(around) / 1.5
+        ):  # at a pole they are the largest
+            roots.append(float(x[i] + y[i] / (y[i] - y[i + 1]) * (x[i + 1] - x[i])))
+    roots.sort()
+    return [root for i, root in enumerate(roots) if not i or root - roots[i - 1] > 1e-9 * abs(root)]
+
+
+def _suspect(y: Floats) -> Mask:
+    """The cells of the grid at or beside a change of sign, or a dip that might reach zero."""
+    sign, size = np.sign(y), np.abs(y)
+    cells: Mask = (sign[1:] != sign[:-1]) & ~np.isnan(sign[1:] * sign[:-1])
+    left, middle, right = size[:-2], size[1:-1], size[2:]
+    dips = (middle < left) & (middle <= right) & (middle < np.maximum(left, right) / 1.5)
+    cells[1:] |= dips
+    cells[:-1] |= dips
+    return cells | np.r_[False, cells[:-1]] | np.r_[cells[1:], False]

@@ -1,0 +1,36 @@
+"""Measures over a grid of parameter values."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..model.errors import ModelError
+from ..model.system import System, as_column
+from ..model.values import Values
+from ..solve.numeric import evaluate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_POINTS = 20_000_000
+
+
+def sweep(
+    system: System, vary: Values, values: Values | None, measures: Iterable[str] | None
+) -> "pd.DataFrame":
+    """A row for every combination of the varied values; the last parameter changes fastest."""
+    import pandas as pd
+
+    axes = {system.parameter(name): as_column(column, name) for name, column in vary.items()}
+    if not axes or len(axes) < len(vary):
+        raise ModelError("a sweep needs a parameter to vary, and each one only once")
+    count = math.prod(map(len, axes.values()))
+    if count > MAX_POINTS:
+        raise ModelError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
+    grids = np.meshgrid(*axes.values(), indexing="ij")
+    columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
+    names = [measures] if isinstance(measures, str) else measures or system.measures
+    results = evaluate(system, system.points(values, columns), names)
+    return pd.DataFrame(columns | results, copy=False)
