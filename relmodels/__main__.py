@@ -1,0 +1,6 @@
+"""``python -m relmodels``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

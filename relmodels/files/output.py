@@ -1,0 +1,85 @@
+"""Results as JSON and CSV, and files that are written whole or not at all."""
+
+import csv
+import io
+import json
+import math
+import os
+import re
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..model.errors import ModelError
+from ..solve.outofrange import OutOfRange
+
+Content = str | bytes | Iterable[str]
+_NUMBER = re.compile(r"[-+]?(inf|[0-9.]+([eE][-+]?[0-9]+)?)")
+
+
+def write_whole(files: Mapping[Path, Content]) -> None:
+    """Write each file beside its place, and move them into place once all are complete."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in files.items():
+            if path.is_dir():
+                raise IsADirectoryError(0, "it is a directory")
+            real = path.resolve()
+            special = real.exists() and not real.is_file()  # a device or pipe is not replaced
+            if not special:
+                real.parent.mkdir(parents=True, exist_ok=True)
+                drafts[real] = real.with_name(f".{uuid.uuid4().hex}.part")
+            with open(path if special else drafts[real], "wb") as stream:
+                for part in [content] if isinstance(content, str | bytes) else content:
+                    stream.write(part if isinstance(part, bytes) else part.encode())
+        for path, draft in drafts.items():
+            if path.exists():
+                draft.chmod(path.stat().st_mode)
+            os.replace(draft, path)
+    except OSError as error:
+        raise ModelError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def as_json(value: Any) -> str:
+    """Strict JSON. Infinity, fractions and values beyond floats are text; NaN is null."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, OutOfRange | Fraction):
+        return str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(float(value))
+    return value
+
+
+def csv_lines(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    """CSV in pieces. Text that a spreadsheet would run as a formula gets an apostrophe first."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_inert, header))
+    for row in rows:
+        writer.writerow(map(_inert, row))
+        if buffer.tell() > 1 << 16:
+            yield buffer.getvalue()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    risky = isinstance(cell, str) and (
+        cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in ("\t", "\r")
+    )
+    return "'" + cell if risky and not _NUMBER.fullmatch(cell) else cell

@@ -1,0 +1,34 @@
+"""Verdicts as CSV."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from ..model.values import Values
+from ..study.verdict import Record
+from .output import csv_lines
+
+if TYPE_CHECKING:
+    from ..study.formulas import FormulaRecord
+
+
+def point_text(parameters: Values) -> str:
+    """A point as ``N=1 lambda=0.1``."""
+    return " ".join(f"{name}={value}" for name, value in parameters.items())
+
+
+def values_csv(records: Iterable[Record]) -> Iterator[str]:
+    """A row per printed value, under the keys of the JSON output."""
+    rows = (r.as_dict() | {"parameters": point_text(r.parameters)} for r in records)
+    return csv_lines([field.name for field in fields(Record)], ([*row.values()] for row in rows))
+
+
+def formulas_csv(records: Iterable["FormulaRecord"]) -> Iterator[str]:
+    """A row per printed formula."""
+    header = "place symbol printed verdict point printed_value derived_value mended note"
+    rows = []
+    for r in records:
+        found = r.difference
+        where = (point_text(found.point), found.printed, found.derived) if found else ("",) * 3
+        rows.append((r.place, r.symbol, r.printed, r.verdict, *where, r.mended, r.note))
+    return csv_lines(header.split(), rows)

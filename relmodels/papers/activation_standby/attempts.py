@@ -1,0 +1,65 @@
+"""A bounded search for the five cut-offs that no named deviation gives.
+
+It tries slips of transcription and other readings of the profit, and fits no number.
+"""
+
+from collections.abc import Iterator
+from itertools import permutations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...solve.numeric import evaluate
+from ...study.verdict import Record
+from ..paper import CUT_OFF
+from .model import model
+
+RATES = ("lambda", "mu", "beta")
+COSTS = ("C0", "C1", "C2", "C3", "IC0")
+READINGS = {
+    "C0": ("availability", "operating"),
+    "C1": ("-busy", "activation - busy", "1 - availability - busy"),
+    "C2": ("-visits", "-lambda*operating"),
+    "C3": ("-activation", "operating - 1", "availability - 1", "0"),
+}
+"""What each cost might multiply."""
+
+
+class Attempt(NamedTuple):
+    """How many variants were tried, and what the nearest one gives for each value."""
+
+    variants: int
+    nearest: list[float]
+
+
+def _slips(stated: list[float]) -> Iterator[list[float]]:
+    """The values in any order, or with one decimal point moved by one place."""
+    yield from map(list, permutations(stated))
+    for at, factor in product(range(len(stated)), (0.1, 10)):
+        yield [value * factor if i == at else value for i, value in enumerate(stated)]
+
+
+def search(records: list[Record]) -> Attempt:
+    """Seek one variant that gives all these cut-offs, which share their parameters."""
+    cut = CUT_OFF.fullmatch(records[0].quantity)
+    assert cut is not None
+    stated, unknown = records[0].parameters, cut["parameter"]
+    slips = _slips([stated[name] for name in RATES])
+    rates = np.array([[row[0] * k, *row[1:]] for row in slips for k in (1, 10 / 9)])
+    others = [name for name in COSTS if name != unknown]
+    costs = dict(zip(others, np.array(list(_slips([stated[n] for n in others]))).T, strict=True))
+    terms = [text for choices in READINGS.values() for text in choices]
+    varied = dict(zip(RATES, rates.T, strict=True))
+    solved = {N: evaluate(model(N), model(N).points({}, varied), terms) for N in (1, 2, 3)}
+    found = []
+    for record, reading in product(records, product(*READINGS.values())):
+        N = int(record.parameters["N"])
+        gain: dict[str, Any] = {"IC0": -1}
+        for cost, text in zip(READINGS, reading, strict=True):
+            gain[cost] = (solved[N + 1][text] - solved[N][text])[:, None]
+        with np.errstate(all="ignore"):
+            found.append(-sum(gain[name] * costs[name] for name in others) / gain[unknown])
+    table = np.reshape(found, (len(records), -1))
+    printed = np.array([[float(record.published)] for record in records])
+    miss = np.nan_to_num(np.abs(table / printed - 1).max(axis=0), nan=np.inf)
+    return Attempt(table.shape[1], table[:, miss.argmin()].tolist())

@@ -1,0 +1,16 @@
+"""Kumar and Jindal: three units and a repair machine that can itself fail."""
+
+from ..paper import Paper, value
+from .model import model
+
+__all__ = ["PAPER", "model"]
+
+PAPER = Paper(
+    name="automatic_repair",
+    title="A repair machine that can itself fail",
+    authors="Kumar and Jindal",
+    citation="Raj Kumar and Govil Jindal. Stochastic Behaviour of an 2-out-of-3 Cold Standby "
+    "System Supported by an Automatic Repair Mechanism.",
+    model=model,
+    compute=lambda printed: value(model(), printed.quantity, printed.parameters),
+)

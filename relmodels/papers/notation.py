@@ -1,0 +1,77 @@
+"""The papers' notation, in which their formulas are transcribed and checked."""
+
+from collections.abc import Mapping
+
+import sympy
+
+from ..api import Model
+from ..model.expression import parse
+from ..solve.rational import as_sympy
+from ..study.formulas import FormulaRecord, difference
+
+
+class Sheet:
+    """Verdicts on formulas that are written in a paper's notation.
+
+    ``p01``, ``m01``, ``mu0`` and the measures stand for the *derived* quantities. A slip in a
+    printed transition probability therefore does not count again in each formula that uses it.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.records: list[FormulaRecord] = []
+        self.use(model)
+
+    def use(self, model: Model) -> None:
+        """Hold the formulas that follow against this model."""
+        forms = model.derive()
+        kernel = forms.kernel
+        self.near = {name: value for name, value in model.parameters.items() if value is not None}
+        self.scope = {name: as_sympy(formula) for name, formula in model.derived.items()}
+        self.scope |= forms
+        for letter, entries in (("p", kernel.p), ("m", kernel.m)):
+            self.scope |= {letter + _numbers(*key): value for key, value in entries.items()}
+        self.scope |= {"mu" + _numbers(state): value for state, value in kernel.mu.items()}
+
+    def read(self, text: str) -> sympy.Expr:
+        """A formula in the model's parameters."""
+        return as_sympy(parse(text), self.scope)
+
+    def define(self, **formulas: str) -> None:
+        """Add names to the notation, in order."""
+        for name, text in formulas.items():
+            self.scope[name] = self.read(text)
+
+    def check(
+        self,
+        place: str,
+        symbol: str,
+        printed: str,
+        derived: str | sympy.Expr | None = None,
+        *,
+        note: str = "",
+        mended: str | None = None,
+    ) -> None:
+        """Hold a formula against ``derived``, which by default is what ``symbol`` stands for."""
+        truth = self.scope[symbol] if derived is None else derived
+        truth = self.read(truth) if isinstance(truth, str) else truth
+        found = difference(self.read(printed), truth, self.near)
+        if mended and difference(self.read(mended), truth, self.near):
+            raise ValueError(f"{place}: the mended form of {symbol} is not the derived one")
+        verdict = "differs" if found else "identical"
+        self.records.append(
+            FormulaRecord(place, symbol, printed, verdict, found, note, mended, truth)
+        )
+
+    def check_each(self, place: str, formulas: Mapping[str, str]) -> None:
+        """Check several formulas. A key may name several symbols that are printed as equal."""
+        for symbols, printed in formulas.items():
+            for symbol in symbols.split():
+                self.check(place, symbol, printed)
+
+    def unreadable(self, place: str, symbol: str, why: str) -> None:
+        """Note a formula that our copy does not let us read."""
+        self.records.append(FormulaRecord(place, symbol, None, "unreadable", note=why))
+
+
+def _numbers(*states: str) -> str:
+    return "".join(state.removeprefix("S") for state in states)

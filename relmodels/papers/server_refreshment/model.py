@@ -1,0 +1,49 @@
+"""Two units in cold standby. The spare may be dead, and the repairman takes breaks."""
+
+from functools import cache
+
+from ...api import Model
+
+
+@cache
+def model() -> Model:
+    """The system with exponential repairs (rate θ) and breaks (rate φ)."""
+    return Model(
+        name="Cold standby with a dead spare and a repairman who takes breaks",
+        parameters={"lambda": 0.55, "mu": 0.45, "theta": 0.5, "phi": 0.65, "a": 0.6, "b": "1 - a"}
+        | {"K0": 10000, "K1": 600, "K2": 500, "K3": 300},
+        states={
+            "S0": "one unit works, the other stands by",
+            "S1": "one works, the other is under repair",
+            "S2": "one works, the repairman is on a break",
+            "S3": "the spare was dead and is under repair",
+            "S4": "both failed, the repair goes on",
+            "S5": "both failed, a new break",
+            "S6": "both failed, repair after a break",
+            "S7": "both failed, the break goes on",
+        },
+        initial="S0",
+        up=["S0", "S1", "S2"],
+        transitions=[
+            ("S0", "S1", "a*lambda"),
+            ("S0", "S3", "b*lambda"),
+            ("S1", "S0", "theta"),
+            ("S1", "S2", "mu"),
+            ("S1", "S4", "lambda"),
+            ("S2", "S1", "phi"),
+            ("S2", "S7", "lambda"),
+            ("S3", "S1", "theta"),
+            ("S4", "S1", "theta"),
+            ("S4", "S5", "mu"),
+            ("S5", "S6", "phi"),
+            ("S6", "S1", "theta"),
+            ("S6", "S5", "mu"),
+            ("S7", "S6", "phi"),
+        ],
+        measures={
+            "busy": {"time_in": ["S1", "S3", "S4", "S6"]},
+            "visits": {"count": [("S0", "S1"), ("S0", "S3")]},
+            "refreshments": {"count": [("S1", "S2"), ("S4", "S5"), ("S6", "S5")]},
+            "profit": "K0*availability - K1*busy - K2*visits - K3*refreshments",
+        },
+    )

@@ -1,0 +1,154 @@
+"""State diagrams, laid out by Graphviz."""
+
+import html
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pygraphviz
+from scipy.sparse.csgraph import shortest_path
+
+from ..model.errors import Unsupported
+from ..model.system import System
+from ..solve.longrun import graph
+from .summaries import condition
+from .words import greek
+
+MAX_STATES = 60
+MAX_TRANSITIONS = 200
+
+# The shape tells the conditions apart; the tint only helps. It is translucent to suit dark pages.
+LOOKS = {
+    "up": ("ellipse", "#56b4e933"),
+    "down": ("hexagon", "#f0e44244"),
+    "failed": ("box", "#d55e0044"),
+}
+_SHAPES = {
+    "up": "ovals are up",
+    "down": "hexagons are down but not failed",
+    "failed": "boxes are failed",
+}
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A drawn state diagram."""
+
+    svg: str
+    legend: str
+    alt: str
+
+    def __repr__(self) -> str:
+        return "<state diagram>"
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def _repr_html_(self) -> str:
+        picture = (
+            f'<div class="rm-scroll" tabindex="0" role="img" aria-label="{html.escape(self.alt)}">'
+        )
+        caption = f"<figcaption>{self.legend}</figcaption>"
+        return f'<figure class="rm-diagram">{picture}{self.svg}</div>{caption}</figure>'
+
+
+def arrows(system: System) -> dict[tuple[int, int], str]:
+    """The label of each arrow. Transitions between the same two states share one."""
+    labels: dict[tuple[int, int], list[str]] = {}
+    for i, j, transition in zip(system.source, system.target, system.transitions, strict=True):
+        labels.setdefault((int(i), int(j)), []).append(greek(transition.weight()))
+    return {pair: _cut(", ".join(texts)) for pair, texts in labels.items()}
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= 48 else text[:45] + "..."
+
+
+def kind(system: System, state: int) -> str:
+    """The key of a state in ``LOOKS``."""
+    return "failed" if system.is_failed[state] else condition(system, state)
+
+
+def legend(system: System) -> str:
+    """What the shapes mean."""
+    kinds = {kind(system, i) for i in range(len(system.states))}
+    shapes = ", ".join(text for key, text in _SHAPES.items() if key in kinds)
+    staying = " What is left of each state's probability stays in it." if system.discrete else ""
+    return f"{shapes.capitalize()}; the heavy outline marks the start.{staying}"
+
+
+def laid_out(system: System) -> pygraphviz.AGraph:
+    """The graph with positions. States are ordered by their distance from the initial one."""
+    size = len(system.states)
+    if size > MAX_STATES or len(system.source) > MAX_TRANSITIONS:
+        raise Unsupported(
+            f"a diagram of more than {MAX_STATES} states or {MAX_TRANSITIONS} transitions "
+            "could not be read"
+        )
+    moves = graph(size, system.source, system.target)
+    distance = shortest_path(moves, unweighted=True, indices=system.start)
+    drawing = pygraphviz.AGraph(directed=True, strict=False, bgcolor="transparent", pad="0.1")
+    drawing.graph_attr.update(rankdir="LR", nodesep="0.35", ranksep="0.22")
+    drawing.node_attr.update(
+        fontname="Helvetica", fontsize="14", style="filled", width="0.55", height="0.45"
+    )
+    drawing.edge_attr.update(fontname="Helvetica", fontsize="13", arrowsize="0.75")
+    for i, name in enumerate(system.states):
+        shape, tint = LOOKS[kind(system, i)]
+        outline = 2.5 if i == system.start else 1
+        drawing.add_node(i, label=_label(_cut(name)), shape=shape, fillcolor=tint, penwidth=outline)
+    for (i, j), text in arrows(system).items():
+        # Every arrow is laid out away from the start. None then runs within a rank, where
+        # Graphviz lets labels collide.
+        back = (distance[j], j) < (distance[i], i)
+        label, direction = _label(f"\u2009{text}\u2009"), "back" if back else "forward"
+        drawing.add_edge(*((j, i) if back else (i, j)), key=f"{i} {j}", label=label, dir=direction)
+    with _quiet():
+        drawing.layout("dot")
+    return drawing
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Graphviz's copy of Fontconfig complains about the system's, straight to descriptor 2."""
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+def _label(text: str) -> str:
+    """Graphviz reads backslashes and entities in a label, and markup if it starts with '<'."""
+    plain = "".join(c if c.isprintable() or c == "\u2009" else " " for c in text)
+    return html.escape(plain, quote=False).replace("\\", "\\\\").replace('"', "&quot;") or " "
+
+
+def diagram(system: System) -> Diagram:
+    """Draw the states and transitions of a model."""
+    svg = laid_out(system).draw(format="svg").decode()
+    svg = svg[svg.index("<svg") :]
+    svg = re.sub(r"<!--.*?-->\n?|<title>.*?</title>\n?", "", svg, flags=re.DOTALL)
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg)
+    svg = re.sub(
+        r"<(?:path|polygon|ellipse)[^>]*>", lambda m: m[0].replace('"black"', '"currentColor"'), svg
+    )
+    svg = svg.replace("<svg", '<svg class="mathjax_ignore" fill="currentColor"', 1)
+    name = system.states
+    moves = "; ".join(f"{name[i]} to {name[j]}, {text}" for (i, j), text in arrows(system).items())
+    return Diagram(svg, legend(system), f"State diagram of {system.name}: {moves}.")
+
+
+def bundle(system: System) -> dict[str, Any]:
+    """A model as a notebook shows it: by its diagram, if it is small enough."""
+    try:
+        drawn = diagram(system)
+    except Unsupported:
+        return {"text/plain": repr(system)}
+    return {"text/plain": repr(system), "text/html": drawn._repr_html_()}

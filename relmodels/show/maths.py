@@ -1,0 +1,122 @@
+"""Formulas in LaTeX, with long ones broken into named factors and short lines."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter
+
+from ..model.names import spelled
+from .words import GREEK
+
+if TYPE_CHECKING:
+    from ..solve.symbolic import Derivation
+
+_WIDTH = 42
+"""Printed characters on one line of a formula, roughly."""
+
+
+def name_latex(name: str) -> str:
+    r"""A name in mathematics. Nothing in it is read as LaTeX.
+
+    >>> print(*map(name_latex, ["lambda", "C0", "μ_1", "repair_rate"]))
+    \lambda C_{0} \mu_{1} \mathrm{repair\_rate}
+    """
+    name = "MTSF" if name == "mtsf" else spelled(name)
+    parts = re.fullmatch(r"([A-Za-z]+)(?:_?([0-9]+))?", name)
+    if parts:
+        stem = parts[1]
+        stem = "\\" + stem if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
+        return stem + (f"_{{{parts[2]}}}" if parts[2] else "")
+    letters = (
+        c if c.isascii() and c.isalnum() else r"\_" if c == "_" else f"(U{ord(c):04X})"
+        for c in name
+    )
+    return rf"\mathrm{{{''.join(letters)}}}"
+
+
+class Factor(sympy.Symbol):  # type: ignore[misc]
+    """The name given to a long sum."""
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
+        if isinstance(expr, Factor):
+            return rf"\mathcal{{F}}_{{{expr.name[2:]}}}"
+        return name_latex(expr.name)
+
+
+def latex(expression: Any) -> str:
+    """An expression in LaTeX."""
+    return _Printer().doprint(expression)
+
+
+def _width(expression: sympy.Expr) -> int:
+    return len(
+        re.sub(
+            r"\\mathrm|\\left|\\right|[{}^_ ]",
+            "",
+            re.sub(r"\\(?!mathrm|left|right)[a-zA-Z]+", "x", latex(expression)),
+        )
+    )
+
+
+def named_factors(forms: Mapping[str, Any]) -> tuple[dict[str, Any], dict[Factor, sympy.Expr]]:
+    """The forms with each long sum inside them named, and those sums. Equal sums share a name."""
+    names: dict[sympy.Expr, Factor] = {}
+
+    def shorten(part: sympy.Expr) -> sympy.Expr:
+        if part.is_Add and _width(part) > _WIDTH * 0.6:
+            return names.setdefault(part, Factor(f"F_{len(names) + 1}"))
+        return part.func(*map(shorten, part.args)) if part.is_Mul or part.is_Pow else part
+
+    short = {}
+    for label, form in forms.items():
+        form = sympy.sympify(form, strict=True)
+        if _width(form) > _WIDTH:
+            form = sympy.Add(*map(shorten, sympy.Add.make_args(form)))
+        short[label] = form
+    return short, {name: part for part, name in names.items()}
+
+
+def _lines(expression: sympy.Expr) -> str:
+    lines, room = [""], _WIDTH
+    for term in expression.as_ordered_terms():
+        text, width = latex(term), _width(term) + 2
+        if lines[-1] and width > room:
+            lines, room = [*lines, r"\quad{}"], _WIDTH
+        lines[-1] += text if not lines[-1] or text.startswith("-") else " + " + text
+        room -= width
+    return " \\\\\n & ".join(lines)
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Lines of ``left &= right`` in LaTeX."""
+
+    lines: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<{len(self.lines)} equations>"
+
+    def body(self) -> str:
+        """The lines, to go inside an aligning environment."""
+        return " \\\\[1ex]\n".join(self.lines)
+
+    def _repr_latex_(self) -> str:
+        return f"$$\\begin{{aligned}}\n{self.body()}\n\\end{{aligned}}$$"
+
+
+def equations(forms: Mapping[Any, Any]) -> Equations:
+    """Set SymPy expressions beside their left-hand sides: symbols, or LaTeX of your own."""
+    short, factors = named_factors(forms)
+    sides = [*short.items(), *factors.items()]
+    lefts = [left if isinstance(left, str) else latex(left) for left, _ in sides]
+    return Equations(tuple(f"{a} &= {_lines(b)}" for a, (_, b) in zip(lefts, sides, strict=True)))
+
+
+def closed_forms(derivation: "Derivation") -> Equations:
+    """The measures of a derivation."""
+    return equations({sympy.Symbol(name): form for name, form in derivation.short.items()})

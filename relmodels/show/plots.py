@@ -1,0 +1,143 @@
+"""The one style of plot."""
+
+import base64
+import html
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from ..study.chart import Chart
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+"""Okabe and Ito's palette, which colour-blind readers can tell apart."""
+_MARKERS = "os^Dv<>"
+_STYLE: dict[Any, Any] = {
+    "font.size": 10,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.7,
+    "text.parse_math": False,
+    "svg.hashsalt": "relmodels",
+}
+_INCHES = (6.6, 4.0)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A drawn chart, as a PNG with its alternative text."""
+
+    png: bytes
+    alt: str
+
+    def __repr__(self) -> str:
+        return f"<{self.alt}>"
+
+    def img(self) -> str:
+        """The picture as an HTML element that needs no other file."""
+        source = "data:image/png;base64," + base64.b64encode(self.png).decode()
+        return f'<img src="{source}" alt="{html.escape(self.alt)}" width="660">'
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
+        return self.png, {"alt": self.alt, "width": 660}
+
+
+def plot(chart: Chart) -> Picture:
+    """Draw a chart."""
+    # A palette makes the file a quarter of the size, which keeps the notebooks small.
+    image = Image.open(io.BytesIO(rendered(chart, "png"))).convert("RGB")
+    small = io.BytesIO()
+    image.quantize(64, Image.Quantize.MAXCOVERAGE).save(small, "png")
+    return Picture(small.getvalue(), describe(chart))
+
+
+def describe(chart: Chart) -> str:
+    """What a chart shows, in words: its axes and where each curve starts and ends."""
+    x = chart.curves.index
+    trends = "; ".join(
+        f"{name} goes from {column.iloc[0]:.3g} to {column.iloc[-1]:.3g}"
+        for name, column in list(chart.curves.items())[:8]
+    )
+    return f"{chart.title}. {chart.y} as {chart.x} goes from {x[0]:.6g} to {x[-1]:.6g}: {trends}."
+
+
+def rendered(chart: Chart, kind: str) -> bytes:
+    """A chart as a file: png, svg or pdf."""
+    with style.context(["default", _STYLE]):
+        figure = Figure(figsize=_INCHES, layout="constrained")
+        axes = figure.subplots()
+        handles = _draw(axes, chart)
+        axes.set(
+            xlabel=chart.x, ylabel=chart.y, **{f"{k}scale": v for k, v in chart.scales.items()}
+        )
+        if "log" in chart.scales.values():
+            _plain_ticks(axes, chart)
+        axes.set_title(
+            ". ".join(filter(None, (chart.name * chart.name[-1:].isdigit(), chart.title)))
+        )
+        if len(handles) > 1:
+            labels = [str(handle.get_label()) for handle in handles]
+            widths = [len(label) + 8 for label in labels]
+            columns = len(labels) if sum(widths) < 95 else max(1, 95 // max(widths))
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=kind, dpi=130)
+    return buffer.getvalue()
+
+
+def _plain_ticks(axes: Axes, chart: Chart) -> None:
+    """Logarithmic ticks are set in mathtext by default, which is off so that names stay text."""
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        if chart.scales.get(name) == "log":
+            low, high = axis.get_view_interval()
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("{x:g}" if high < 12 * low else "")
+
+
+def _draw(axes: Axes, chart: Chart) -> list[Line2D]:
+    handles = []
+    for i, (name, column) in enumerate(chart.curves.items()):
+        colour, marker = COLOURS[i % len(COLOURS)], _MARKERS[i % len(_MARKERS)]
+        dots = ".-" if len(column) < 15 else "-" if i < len(COLOURS) else ":"
+        handles += axes.plot(
+            column.index, column.astype(float), dots, color=colour, label=str(name)
+        )
+        if chart.others is not None and name in chart.others:
+            axes.plot(chart.others.index, chart.others[name], "--", color=colour, linewidth=1.2)
+        if chart.printed is not None and name in chart.printed:
+            axes.plot(chart.printed[name].dropna(), marker, color=colour, mfc="white", ms=5)
+    if chart.others is not None:
+        handles.append(Line2D([], [], ls="--", color="0.3", lw=1.2, label=chart.others_label))
+    if chart.printed is not None:
+        handles.append(
+            Line2D([], [], ls="", marker="o", color="0.3", mfc="white", label="as printed")
+        )
+    low, high = axes.get_ylim()
+    if low < 0 < high and np.nanmin(chart.curves.to_numpy(float)) < 0:
+        axes.axhline(0, color="0.4", linewidth=0.8, zorder=1.5)
+    for i, (x, y) in enumerate(sorted(chart.marks)):
+        axes.plot(x, y, "o", color="black", ms=4)
+        axes.annotate(
+            f"{x:.5g}" if abs(x) < 1e4 else f"{x:.0f}",
+            (x, y),
+            xytext=(0, -22 if i % 2 else 16),
+            textcoords="offset points",
+            ha="center",
+            fontsize=9,
+            arrowprops={"arrowstyle": "-", "linewidth": 0.5},
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
+        )
+    return handles

@@ -1,0 +1,80 @@
+"""One table, for a page and for a terminal."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .words import in_html, number
+
+_FOLD = 14
+"""A page folds a table with more rows than this."""
+
+
+@dataclass(frozen=True)
+class Rich:
+    """A cell with markup of our own making, and its plain text."""
+
+    text: str
+    html: str
+    latex: str | None = None
+
+
+def formula_cell(text: str, latex: str) -> Rich:
+    """A cell of mathematics."""
+    return Rich(text, f'<span class="math">\\({html.escape(latex)}\\)</span>', f"${latex}$")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under a header. A cell is a number, `Rich`, or text, which is always escaped."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+    fold: bool = True
+
+    def _numeric(self) -> list[bool]:
+        def is_number(cell: Any) -> bool:
+            return cell is not None and not isinstance(cell, str | Rich)
+
+        return [any(is_number(row[i]) for row in self.rows) for i in range(len(self.header))]
+
+    def __str__(self) -> str:
+        lines = [list(self.header), *([_text(cell) for cell in row] for row in self.rows)]
+        lines = [["".join(c if c.isprintable() else " " for c in t) for t in row] for row in lines]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        lines.insert(1, ["-" * width for width in widths])
+        align = [str.rjust if numeric else str.ljust for numeric in self._numeric()]
+        rows = (
+            "  ".join(a(cell, w) for a, cell, w in zip(align, line, widths, strict=True)).rstrip()
+            for line in lines
+        )
+        return "\n".join([self.caption, *rows] if self.caption else rows)
+
+    def __repr__(self) -> str:
+        return f"<table of {len(self.rows)} rows>"
+
+    def _repr_html_(self) -> str:
+        kinds = [' class="number"' if numeric else "" for numeric in self._numeric()]
+
+        def line(tag: str, cells: Sequence[Any]) -> str:
+            inner = (c.html if isinstance(c, Rich) else in_html(_text(c)) for c in cells)
+            parts = (f"<{tag}{kind}>{c}</{tag}>" for kind, c in zip(kinds, inner, strict=True))
+            return f"<tr>{''.join(parts)}</tr>\n"
+
+        body = "".join(line("td", row) for row in self.rows)
+        table = (
+            f'<div class="rm-scroll" tabindex="0"><table>\n<thead>{line("th", self.header)}</thead>'
+            f"<tbody>\n{body}</tbody></table></div>"
+        )
+        caption = in_html(self.caption)
+        if self.fold and len(self.rows) > _FOLD:
+            summary = f"<summary>{caption} ({len(self.rows)} rows)</summary>"
+            return f'<details class="rm-table">{summary}{table}</details>'
+        heading = f'<p class="rm-caption">{caption}</p>' if caption else ""
+        return f'<div class="rm-table">{heading}{table}</div>'
+
+
+def _text(cell: Any) -> str:
+    return cell.text if isinstance(cell, Rich) else number(cell)

@@ -1,0 +1,124 @@
+"""Tables of verdicts: the scorecard, and printed values beside the model's."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..study.verdict import VERDICTS, Record, last_place
+from .table import Rich, Table
+from .words import greek, in_html, number, point
+
+if TYPE_CHECKING:
+    from ..study.formulas import FormulaRecord
+
+
+def like(published: str, value: Any) -> str:
+    """A value to the printed number of decimals, with no fewer than four significant digits."""
+    place = last_place(published)
+    decimals = -place.adjusted() if place else 0
+    if not isinstance(value, float) or "e" in published.lower() or not 1e-4 < abs(value) < 1e12:
+        return number(value, max(6, sum(c.isdigit() for c in published.lower().split("e")[0])))
+    fixed = f"{value:.{max(decimals, 0)}f}"
+    return fixed if len(fixed.replace(".", "").lstrip("-0")) >= 4 else f"{value:#.4g}"
+
+
+def scorecard(records: Iterable[Record], by: Sequence[str] = ("paper",)) -> Table:
+    """Counts of the verdicts, by fields of the records, with their totals."""
+    groups: dict[tuple[str, ...], Counter[str]] = {}
+    for record in records:
+        groups.setdefault(tuple(getattr(record, f) for f in by), Counter())[record.verdict] += 1
+    if len(groups) > 1:
+        groups["all", *[""] * (len(by) - 1)] = sum(groups.values(), Counter())
+    rows = [(*key, c.total(), *(c[v] for v in VERDICTS)) for key, c in groups.items()]
+    return Table((*by, "printed", *VERDICTS), rows, fold=False)
+
+
+def causes(records: Iterable[Record], by: Sequence[str] = ("item",)) -> Table:
+    """How many values have each verdict and cause."""
+    counts = Counter((*(getattr(r, f) for f in by), r.verdict, r.cause or "") for r in records)
+    rows = [(*key[:-2], count, *key[-2:]) for key, count in counts.items()]
+    return Table((*by, "values", "verdict", "cause, or what was recovered"), rows, fold=False)
+
+
+def varying(records: Sequence[Record]) -> list[str]:
+    """The parameters that all the records have, and that differ between them."""
+    shared = [k for k in records[0].parameters if all(k in r.parameters for r in records)]
+    return [k for k in shared if len({r.parameters[k] for r in records}) > 1]
+
+
+def comparison(records: Sequence[Record], across: Sequence[str] = ()) -> Table:
+    """A paper's table with the model's value beside each printed one.
+
+    The columns are the quantities, or else the values of the parameters ``across``.
+    """
+    down = [name for name in varying(records) if name not in across]
+    cells: dict[tuple[float, ...], dict[str, Rich]] = {}
+    for r in records:
+        column = point({k: r.parameters[k] for k in across}) or r.quantity.replace("_", " ")
+        cells.setdefault(tuple(r.parameters[k] for k in down), {})[column] = _pair(r)
+    columns = list(dict.fromkeys(column for row in cells.values() for column in row))
+    rows = [(*key, *(row.get(column, "") for column in columns)) for key, row in cells.items()]
+    wrong = sum(r.verdict != "reproduced" for r in records)
+    caption = f"{records[0].item}: printed, then recomputed; ≠ marks the {wrong} that differ"
+    return Table(
+        (*map(greek, down), *columns),
+        rows,
+        caption if wrong else f"{records[0].item}: printed, then recomputed; all agree",
+    )
+
+
+def _pair(record: Record) -> Rich:
+    agreed = record.verdict == "reproduced"
+    model = f"{'=' if agreed else '≠'} {like(record.published, record.computed)}"
+    tag = "span" if agreed else "strong"
+    inner = f"<span>{in_html(record.published)}</span> <{tag}>{model}</{tag}>"
+    return Rich(f"{record.published} {model}", f'<span class="rm-pair">{inner}</span>')
+
+
+def listed(
+    records: Sequence[Record], where: Sequence[str] | None = None, caption: str = ""
+) -> Table:
+    """A row per printed value. ``where`` names the parameters to show, if not all that vary."""
+    names = varying(records) if where is None else where
+    rows = [
+        (
+            r.item,
+            greek(r.quantity),
+            point({k: r.parameters[k] for k in names if k in r.parameters}),
+            r.published,
+            like(r.published, r.computed),
+            r.verdict + (f": {r.cause}" if r.cause else ""),
+        )
+        for r in records
+    ]
+    header = ("place", "quantity", "at", "printed", "model", "verdict")
+    keep = [i for i in range(len(header)) if any(row[i] for row in rows)]
+    return Table([header[i] for i in keep], [[row[i] for i in keep] for row in rows], caption)
+
+
+def formulas(records: Sequence["FormulaRecord"]) -> Table:
+    """A row per formula that differs or cannot be read; identical ones share a row per place."""
+    rows: list[list[str]] = []
+    same: dict[str, list[str]] = {}
+    for r in records:
+        if r.verdict != "identical":
+            rows.append([r.place, greek(r.symbol), r.verdict, formula_finding(r)])
+        elif r.place in same:
+            same[r.place][1] += ", " + greek(r.symbol)
+        else:
+            same[r.place] = [r.place, greek(r.symbol), r.verdict, ""]
+            rows.append(same[r.place])
+    counts = Counter(r.verdict for r in records)
+    caption = "Printed formulas: " + ", ".join(f"{n} {v}" for v, n in counts.most_common())
+    caption = caption.replace("differs", "different")
+    return Table(("place", "formula", "verdict", "finding"), rows, caption, fold=False)
+
+
+def formula_finding(record: "FormulaRecord") -> str:
+    """Where a formula differs and by how much, or why it cannot be read."""
+    if not (found := record.difference):
+        return record.note
+    sizes = f"It gives {found.printed:.6g} for {found.derived:.6g} at {point(found.point)}."
+    short = record.mended and len(record.mended) < 70
+    mended = f"It should read {greek(str(record.mended))}." if short else ""
+    return " ".join(filter(None, (record.note, mended, sizes)))

@@ -1,0 +1,91 @@
+"""Every verdict and every corrected value is pinned, so a change in either direction fails."""
+
+import hashlib
+from collections import Counter
+
+import pytest
+
+from relmodels import ModelError, agrees, papers
+from tests.papers import reference
+
+COUNTS = {
+    "activation_standby": (0, 86, 5),
+    "automatic_repair": (0, 0, 0),
+    "geometric_standby": (1, 0, 4),
+    "inspection_parallel": (221, 25, 0),
+    "server_refreshment": (40, 80, 0),
+}
+UNEXPLAINED = {
+    *("46057.23", "135115.74", "197.5", "286.32", "28498.55"),
+    *("0.23758", "0.754556", "0.7356", "0.8098"),
+}
+FORMULAS = {
+    "activation_standby": (32, ["q12(t)", "activation"], 2),
+    "automatic_repair": (33, ["D(s)", "N3(0)", "N3(0), without S6", "p52", "m52"], 5),
+    "geometric_standby": (
+        29,
+        ["Q31(t)", "Q42(t)", "Q52(t)", "Q61(t)", "mtsf", "availability", "busy", "p11", "p21"],
+        1,
+    ),
+    "inspection_parallel": (20, ["p01", "p02", "mu0", "mtsf"], 1),
+    "server_refreshment": (20, ["μ'1", "μ'2", "availability", "busy", "visits", "refreshments"], 0),
+}
+
+
+def expected(record):
+    """The verdict, and a phrase of its cause."""
+    paper, item, values = record.paper, record.item, record.parameters
+    if record.published in UNEXPLAINED and paper != "inspection_parallel":
+        return "unexplained", ""
+    if paper == "activation_standby":
+        both = "10/9 of the printed value, and C3"
+        return "explained", {"Table 1": "10/9", "Table 2": "10/9", "Table 3": both}.get(item, "C3")
+    if paper == "server_refreshment":
+        phrase = {"Table 2": "a = 0.6", "Table 3": "eq. 9 is used", "Table 3.4": "eq. 15"}[item]
+        return "reproduced" if item == "Table 2" else "explained", phrase
+    if paper == "geometric_standby":
+        return "reproduced", "steps survived"
+    first_row = values.get({"Table 2": "p1", "Table 3": "R"}.get(item)) == 0.1
+    if (first_row and record.quantity != "mtsf") or record.published == "0.10332":
+        return "explained", "S2 is left out"
+    return "reproduced", "p2 = 0.1"
+
+
+@pytest.mark.parametrize("name", COUNTS)
+def test_every_verdict(name):
+    records = papers.get(name).records()
+    counts = Counter(record.verdict for record in records)
+    assert (counts["reproduced"], counts["explained"], counts["unexplained"]) == COUNTS[name]
+    for record in records:
+        verdict, phrase = expected(record)
+        assert record.verdict == verdict, record
+        assert phrase in (record.cause or ""), record
+        assert agrees(record.published, record.as_published) == (verdict == "explained")
+
+
+@pytest.mark.parametrize("name", [name for name, counts in COUNTS.items() if sum(counts)])
+def test_every_corrected_value_against_exact_fractions(name):
+    for record in papers.get(name).records():
+        truth = reference.corrected(record)
+        assert record.computed == (truth and pytest.approx(truth, rel=1e-11)), record
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_every_formula_verdict(name):
+    formulas = papers.get(name).formulas()
+    counts = Counter(formula.verdict for formula in formulas)
+    differing = [formula.symbol for formula in formulas if formula.verdict == "differs"]
+    assert (counts["identical"], differing, counts["unreadable"]) == FORMULAS[name]
+
+
+def test_the_transcription_is_unchanged():
+    """A slip in a last digit could leave every verdict as it is."""
+    text = " ".join(printed.published for name in COUNTS for printed in papers.get(name).published)
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "41f9dc90e8a67b7c"
+
+
+def test_an_unknown_paper_or_number_of_spares_is_named():
+    with pytest.raises(ModelError, match="did you mean 'automatic_repair'"):
+        papers.get("automatic")
+    with pytest.raises(ModelError, match="N must be a whole number"):
+        papers.get("activation_standby").model(0)

@@ -1,0 +1,43 @@
+import ast
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from hatchling.builders.wheel import WheelBuilder
+
+import relmodels
+from relmodels import show
+
+ROOT = Path(__file__).parent.parent
+
+
+def test_a_wheel_reproduces_the_papers_without_the_books_packages(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(tmp_path)
+    program = (
+        "import sys\n"
+        "sys.modules.update(dict.fromkeys(['IPython', 'nbformat', 'sphinx', 'pytest']))\n"
+        "import os, relmodels.cli; assert relmodels.__file__.startswith(os.getcwd())\n"
+        "relmodels.cli.main(['reproduce', '--json'])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, check=True
+    )
+    assert len(json.loads(done.stdout)) == 462
+
+
+def test_every_public_name_exists():
+    for module in (relmodels, show):
+        assert all(callable(getattr(module, name)) for name in module.__all__)
+
+
+def test_imports_point_one_way():
+    """At module level, each layer uses only those before it."""
+    layers = ["lazy", "model", "solve", "study", "api", "papers", "files", "show", "cli"]
+    for path in (ROOT / "relmodels").glob("*/**/*.py"):
+        parts = path.relative_to(ROOT / "relmodels").parts
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
+                assert layers.index(node.module.split(".")[0]) <= layers.index(parts[0]), path
