@@ -1,0 +1,16 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Method
+    chapters:
+      - file: notebooks/method
+  - caption: The papers
+    chapters:
+      - file: notebooks/activation_standby
+      - file: notebooks/server_refreshment
+      - file: notebooks/automatic_repair
+      - file: notebooks/geometric_standby
+      - file: notebooks/inspection_parallel
+  - caption: About
+    chapters:
+      - file: book/references
