@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .model.errors import ModelError, Unsupported
     from .model.transitions import Transition
     from .solve.outofrange import OutOfRange
+    from .solve.transforms import with_law
     from .study.crossings import crossings
     from .study.formulas import identical
     from .study.verdict import Record, agrees
@@ -24,6 +25,7 @@ __all__ = [
     "agrees",
     "crossings",
     "identical",
+    "with_law",
 ]
 
 _HOMES = {
@@ -31,6 +33,7 @@ _HOMES = {
     "model.errors": ("ModelError", "Unsupported"),
     "model.transitions": ("Transition",),
     "solve.outofrange": ("OutOfRange",),
+    "solve.transforms": ("with_law",),
     "study.crossings": ("crossings",),
     "study.formulas": ("identical",),
     "study.verdict": ("Record", "agrees"),

@@ -17,7 +17,9 @@ from .study.sweep import sweep
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .solve.simulate import Simulation
     from .solve.symbolic import Derivation
+    from .solve.transient import Transient
 
 
 class Model(System):
@@ -54,6 +56,33 @@ class Model(System):
         from .solve.symbolic import Derivation
 
         return Derivation(self, parameters, measures)
+
+    def transient(
+        self, times: Iterable[float] | float, parameters: Values | None = None
+    ) -> "Transient":
+        """Reliability R(t), point availability A(t) and state probabilities, with their error."""
+        from .solve.transient import transient
+
+        return transient(self, times, parameters)
+
+    def simulate(
+        self,
+        parameters: Values | None = None,
+        *,
+        seed: int = 0,
+        at: Iterable[float] | float = (),
+        events: int = 10_000_000,
+        confidence: float = 0.95,
+        progress: bool | None = None,
+    ) -> "Simulation":
+        """Estimates with confidence intervals, for any model; also at the times ``at``.
+
+        ``events`` is the budget of work. A long run shows a progress bar on a terminal, and
+        ``progress`` forces it on or off.
+        """
+        from .solve.simulate import simulate
+
+        return simulate(self, parameters, seed, at, events, confidence, progress)
 
     def sweep(
         self,

@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 from .errors import ModelError, Place, unknown
 
+RESERVED = ("mtsf", "availability", "reliability", "states", "transient")
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = re.compile(rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*")
 
@@ -51,3 +53,26 @@ def resolve(name: object, known: Collection[str], kind: str, place: Place = ()) 
     if len(same) != 1:
         raise ModelError(unknown(kind, name, known), place)
     return same[0]
+
+
+def named(entries: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """A section of a declaration under checked names."""
+    if not isinstance(entries, Mapping):
+        raise ModelError(f"{kind}s must map names to values", (kind + "s",))
+    checked: dict[str, Any] = {}
+    for key, value in entries.items():
+        place = (kind + "s", key)
+        name = checked_name(key, kind, place)
+        if name in checked:
+            raise ModelError(f"{kind} {name!r} is given twice", place)
+        if name in RESERVED:
+            raise ModelError(f"{name!r} is built in; give the {kind} another name", place)
+        checked[name] = value
+    return checked
+
+
+def several(items: Any, place: Place) -> list[Any]:
+    """A part of a declaration that must be a list."""
+    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
+        raise ModelError(f"{place[-1]} must be a list, not {items!r:.60}", place)
+    return list(items)

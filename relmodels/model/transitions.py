@@ -7,7 +7,10 @@ from .errors import ModelError, unknown
 
 
 class Transition(NamedTuple):
-    """A move between two states: at a ``rate``, or with a ``probability`` per step.
+    """A move: at a ``rate``, with a ``probability`` per step, or on a ``clock``.
+
+    Transitions that leave one state on one clock share it out by ``probability``. With
+    ``restart``, every clock starts afresh in the target.
 
     A plain tuple ``(source, target, value)`` and a mapping with the keys of the model file
     (``from``, ``to``, ``rate`` ...) are accepted wherever a transition is.
@@ -17,10 +20,16 @@ class Transition(NamedTuple):
     target: str
     rate: Any = None
     probability: Any = None
+    clock: str | None = None
+    restart: bool = False
 
     def weight(self) -> str:
         """What drives the transition, as a label."""
-        return str(self.probability if self.rate is None else self.rate)
+        clock = None if self.clock is None else f"{self.clock}(t)"
+        parts = [str(part) for part in (self.rate, self.probability, clock) if part is not None]
+        if len(parts) > 1 and ("+" in parts[0] or "-" in parts[0]):
+            parts[0] = f"({parts[0]})"
+        return "*".join(parts) + (", restart" if self.restart else "")
 
     def declaration(self) -> dict[str, Any]:
         """The transition under the keys of the model file."""

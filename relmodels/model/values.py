@@ -90,6 +90,10 @@ class Points:
         """One parameter at one point."""
         return float(self.varied[name][point]) if name in self.varied else self.fixed[name]
 
+    def has(self, expression: Expression) -> bool:
+        """Whether every name in an expression has a value."""
+        return all(name in self.floats for name in expression.names)
+
     def describe(self, names: Iterable[str], point: int) -> str:
         """Some parameters' values at a point, for a message."""
         known = [name for name in dict.fromkeys(names) if name in self.floats]

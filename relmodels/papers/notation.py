@@ -7,7 +7,8 @@ import sympy
 from ..api import Model
 from ..model.expression import parse
 from ..solve.rational import as_sympy
-from ..study.formulas import FormulaRecord, difference
+from ..solve.transforms import with_law
+from ..study.formulas import Difference, FormulaRecord, difference
 
 
 class Sheet:
@@ -15,6 +16,10 @@ class Sheet:
 
     ``p01``, ``m01``, ``mu0`` and the measures stand for the *derived* quantities. A slip in a
     printed transition probability therefore does not count again in each formula that uses it.
+    ``p465`` goes from 4 to 5 by way of 6, and ``cycle4`` is the mean time from 4 to regeneration.
+
+    Formulas in a general law are compared under a gamma law, whose mean and shape vary from point
+    to point.
     """
 
     def __init__(self, model: Model) -> None:
@@ -26,11 +31,28 @@ class Sheet:
         forms = model.derive()
         kernel = forms.kernel
         self.near = {name: value for name, value in model.parameters.items() if value is not None}
-        self.scope = {name: as_sympy(formula) for name, formula in model.derived.items()}
+        self.scope = {name: as_sympy(formula) for name, formula in model.scope.derived.items()}
         self.scope |= forms
         for letter, entries in (("p", kernel.p), ("m", kernel.m)):
             self.scope |= {letter + _numbers(*key): value for key, value in entries.items()}
-        self.scope |= {"mu" + _numbers(state): value for state, value in kernel.mu.items()}
+        for word, times in (("mu", kernel.mu), ("cycle", kernel.cycle)):
+            self.scope |= {word + _numbers(state): value for state, value in times.items()}
+        self._general = [name for name, c in model.clocks.items() if c.distribution == "general"]
+        for number, name in enumerate(self._general, 1):
+            self.near |= {f"{name}_mean": 2 * number, f"{name}_shape": 2}
+
+    def transform(self, name: str, clock: str, at: str) -> None:
+        """Let ``name`` stand for a clock's transform at a point, and ``dname`` for its slope."""
+        for prefix, suffix in (("", ""), ("d", "_1")):
+            self.scope[prefix + name] = sympy.Function(f"{clock}_star{suffix}")(self.read(at))
+
+    def _differs(self, printed: str, truth: sympy.Expr) -> Difference | None:
+        pair = self.read(printed), truth
+        for clock in self._general:
+            mean, shape = sympy.symbols(f"{clock}_mean {clock}_shape")
+            law = sympy.Lambda(s := sympy.Dummy(), (1 + s * mean / shape) ** -shape)
+            pair = with_law(pair[0], clock, law), with_law(pair[1], clock, law)
+        return difference(*pair, self.near)
 
     def read(self, text: str) -> sympy.Expr:
         """A formula in the model's parameters."""
@@ -54,8 +76,8 @@ class Sheet:
         """Hold a formula against ``derived``, which by default is what ``symbol`` stands for."""
         truth = self.scope[symbol] if derived is None else derived
         truth = self.read(truth) if isinstance(truth, str) else truth
-        found = difference(self.read(printed), truth, self.near)
-        if mended and difference(self.read(mended), truth, self.near):
+        found = self._differs(printed, truth)
+        if mended and self._differs(mended, truth):
             raise ValueError(f"{place}: the mended form of {symbol} is not the derived one")
         verdict = "differs" if found else "identical"
         self.records.append(

@@ -7,8 +7,8 @@ from ..lazy import on_first_use
 if TYPE_CHECKING:
     from .diagrams import diagram
     from .maths import closed_forms, equations
-    from .plots import plot
-    from .summaries import frame, kernel, states
+    from .plots import over_time, plot
+    from .summaries import estimates, frame, kernel, states
     from .verdicts import causes, comparison, formulas, listed, scorecard
 
 __all__ = [
@@ -17,10 +17,12 @@ __all__ = [
     "comparison",
     "diagram",
     "equations",
+    "estimates",
     "formulas",
     "frame",
     "kernel",
     "listed",
+    "over_time",
     "plot",
     "scorecard",
     "states",
@@ -29,8 +31,8 @@ __all__ = [
 _HOMES = {
     "diagrams": ("diagram",),
     "maths": ("closed_forms", "equations"),
-    "plots": ("plot",),
-    "summaries": ("frame", "kernel", "states"),
+    "plots": ("over_time", "plot"),
+    "summaries": ("estimates", "frame", "kernel", "states"),
     "verdicts": ("causes", "comparison", "formulas", "listed", "scorecard"),
 }
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from ..model.names import spelled
+from ..solve.transforms import STAR, with_law
 from .words import GREEK
 
 if TYPE_CHECKING:
@@ -45,12 +47,23 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         if isinstance(expr, Factor):
             return rf"\mathcal{{F}}_{{{expr.name[2:]}}}"
+        if expr.name.endswith("_mean") and expr.name != "_mean":
+            return rf"\bar{{{name_latex(expr.name.removesuffix('_mean'))}}}"
         return name_latex(expr.name)
+
+    def _print_Function(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        found = STAR.fullmatch(getattr(expr, "name", ""))
+        if not found:
+            return super()._print_Function(expr, exp)
+        order = int(found["order"] or 0)
+        marks = r"\prime" * order if order < 4 else f"({order})"
+        call = f"{{{name_latex(found['clock'])}}}^{{*{marks}}}({self._print(expr.args[0])})"
+        return f"{call}^{{{exp}}}" if exp else call
 
 
 def latex(expression: Any) -> str:
     """An expression in LaTeX."""
-    return _Printer().doprint(expression)
+    return re.sub(r"\\phi\b|\\phi(?=_)", r"\\varphi", _Printer().doprint(expression))
 
 
 def _width(expression: sympy.Expr) -> int:
@@ -61,6 +74,30 @@ def _width(expression: sympy.Expr) -> int:
             re.sub(r"\\(?!mathrm|left|right)[a-zA-Z]+", "x", latex(expression)),
         )
     )
+
+
+def upright(form: sympy.Expr) -> sympy.Expr:
+    """Turn ``-(p - 1)/r`` into ``(1 - p)/r``, so that each factor is positive.
+
+    Signs are judged where every symbol is a small probability and every transform is near 1.
+    """
+    if form.is_Add:
+        return sympy.Add(*map(upright, form.args))
+    sign, factors = 1, []
+    for factor in sympy.Mul.make_args(form):
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer and _typical(base).is_negative:
+            sign, factor = sign * (-1) ** (power % 2), (-base) ** power
+        factors.append(factor)
+    return sympy.Mul(sign, *factors)
+
+
+def _typical(expression: sympy.Expr) -> sympy.Expr:
+    for call in expression.atoms(AppliedUndef):
+        if found := STAR.fullmatch(call.name):
+            expression = with_law(expression, found["clock"], lambda s: 1 / (1 + s / 10))
+    symbols = sorted(expression.free_symbols, key=str)
+    return expression.xreplace({s: sympy.Float(0.1 + i / 997) for i, s in enumerate(symbols)})
 
 
 def named_factors(forms: Mapping[str, Any]) -> tuple[dict[str, Any], dict[Factor, sympy.Expr]]:
@@ -74,7 +111,7 @@ def named_factors(forms: Mapping[str, Any]) -> tuple[dict[str, Any], dict[Factor
 
     short = {}
     for label, form in forms.items():
-        form = sympy.sympify(form, strict=True)
+        form = upright(sympy.sympify(form, strict=True))
         if _width(form) > _WIDTH:
             form = sympy.Add(*map(shorten, sympy.Add.make_args(form)))
         short[label] = form

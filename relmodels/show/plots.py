@@ -4,7 +4,7 @@ import base64
 import html
 import io
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import style
@@ -14,6 +14,9 @@ from matplotlib.lines import Line2D
 from PIL import Image
 
 from ..study.chart import Chart
+
+if TYPE_CHECKING:
+    from ..solve.transient import Transient
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
@@ -141,3 +144,15 @@ def _draw(axes: Axes, chart: Chart) -> list[Line2D]:
             bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
         )
     return handles
+
+
+def over_time(transient: "Transient") -> Picture:
+    """Draw the reliability and the point availability."""
+    return plot(time_chart(transient))
+
+
+def time_chart(transient: "Transient") -> Chart:
+    """The reliability and the point availability as a chart."""
+    names = {"reliability": "reliability R(t)", "availability": "availability A(t)"}
+    curves = transient.to_frame()[list(names)].rename(columns=names)
+    return Chart("", "From the initial state", "time t", "probability", curves)

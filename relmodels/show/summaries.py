@@ -1,14 +1,16 @@
 """Tables that describe a model and its results."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..model.system import System
-from .table import Rich, Table, formula_cell
+from .table import Rich, Table, by_columns, formula_cell
 from .words import greek
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..solve.simulate import Simulation
     from ..solve.symbolic import Derivation
 
 
@@ -21,29 +23,50 @@ def condition(system: System, state: int) -> str:
 
 def states(system: System) -> Table:
     """Each state with its condition and its description."""
-    described = bool(system.descriptions)
+    described = bool(system.graph.descriptions)
     rows = [
-        (name, condition(system, i), system.descriptions.get(name, ""))[: 2 + described]
+        (name, condition(system, i), system.graph.descriptions.get(name, ""))[: 2 + described]
         for i, name in enumerate(system.states)
     ]
     return Table(("state", "counts as", "meaning")[: 2 + described], rows, "States")
 
 
 def kernel(derivation: "Derivation") -> Table:
-    """Each transition probability, with the mean sojourn time of the state that it leaves."""
+    """Each transition probability, and each mean time."""
     technique = derivation.kernel
     rows: list[tuple[Any, ...]] = []
     for state, mu in technique.mu.items():
-        moves: list[tuple[str, Any]]
-        moves = [(j, _formula(p)) for (i, j), p in technique.p.items() if i == state] or [("", "")]
-        rows += [(state, _formula(mu), *moves[0]), *(("", "", *move) for move in moves[1:])]
-    return Table(("from", "mean sojourn μ", "to", "probability p"), rows, "Kernel")
+        rows.append((state, "mean sojourn μ", _formula(mu)))
+        if technique.cycle[state] != mu:
+            rows.append(("", "mean time to regenerate μ'", _formula(technique.cycle[state])))
+        for (source, *by, target), p in technique.p.items():
+            if source == state:
+                way = f" by way of {', '.join(by)}" if by else ""
+                rows.append(("", f"p to {target}{way}", _formula(p)))
+    return Table(("from", "quantity", "value"), rows, "Kernel")
+
+
+def estimates(simulation: "Simulation", exact: Mapping[str, Any] | None = None) -> Table:
+    """Each estimate with its interval, after the exact value if those are given."""
+    found = {name: e for name, e in simulation.items() if exact is None or name in exact}
+    for moment in simulation.transient:
+        found |= {f"{k} at t = {moment['t']:g}": moment[k] for k in ("reliability", "availability")}
+    level = f"{100 * simulation.confidence:g}%"
+    columns = {
+        "measure": list(found),
+        "exact": [(exact or {}).get(name, "") for name in found],
+        "simulated": [e.estimate for e in found.values()],
+        f"{level} from": [e.low for e in found.values()],
+        "to": [e.high for e in found.values()],
+        "note": [e.note or "" for e in found.values()],
+    }
+    return by_columns(columns)
 
 
 def _formula(expression: Any) -> Rich:
-    from .maths import latex
+    from .maths import latex, upright
 
-    return formula_cell(str(expression), r"\displaystyle " + latex(expression))
+    return formula_cell(str(expression), r"\displaystyle " + latex(upright(expression)))
 
 
 def frame(table: "pd.DataFrame", caption: str = "") -> Table:

@@ -1,7 +1,7 @@
 """One table, for a page and for a terminal."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,3 +78,9 @@ class Table:
 
 def _text(cell: Any) -> str:
     return cell.text if isinstance(cell, Rich) else number(cell)
+
+
+def by_columns(columns: Mapping[str, Sequence[Any]], caption: str = "") -> Table:
+    """A table from its columns, without those that are blank throughout."""
+    kept = {name: cells for name, cells in columns.items() if any(cell != "" for cell in cells)}
+    return Table(list(kept), list(zip(*kept.values(), strict=True)), caption)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..study.verdict import VERDICTS, Record, last_place
-from .table import Rich, Table
+from .table import Rich, Table, by_columns
 from .words import greek, in_html, number, point
 
 if TYPE_CHECKING:
@@ -92,8 +92,7 @@ def listed(
         for r in records
     ]
     header = ("place", "quantity", "at", "printed", "model", "verdict")
-    keep = [i for i in range(len(header)) if any(row[i] for row in rows)]
-    return Table([header[i] for i in keep], [[row[i] for i in keep] for row in rows], caption)
+    return by_columns({name: [row[i] for row in rows] for i, name in enumerate(header)}, caption)
 
 
 def formulas(records: Sequence["FormulaRecord"]) -> Table:

@@ -20,6 +20,8 @@ Array = Any
 
 def _widening(operation: Callable[..., Array]) -> Callable[..., Array]:
     def run(first: Array, *rest: Any) -> Array:
+        if any(isinstance(a, np.ndarray) and a.dtype.kind == "c" for a in (first, *rest)):
+            return operation(first, *rest)  # a transform, whose error is absolute anyway
         try:
             with np.errstate(over="raise", under="raise"):
                 return operation(first, *rest)
@@ -61,6 +63,10 @@ def sum_by(values: Array, groups: Indices, count: int) -> Array:
         sums = filled(values, count, 0)
         np.add.at(sums, groups, values)
         return sums
+    if values.dtype == complex:
+        return _sum_floats(values.real, groups, count) + 1j * _sum_floats(
+            values.imag, groups, count
+        )
     with np.errstate(over="ignore"):
         sums = _sum_floats(values, groups, count)
     return sums if sums.max(initial=0) < np.inf else sum_by(Wide.of(values), groups, count)

@@ -39,10 +39,10 @@ class _Round(NamedTuple):
     leaving: Array
 
 
-def balance(chain: Chain) -> Array:
+def balance(chain: Chain, last: int = 0) -> Array:
     """Weights, up to a factor, at which the flow into each state equals the flow out of it.
 
-    The chain must be irreducible, and its weights positive.
+    The chain must be irreducible, and its weights positive. State ``last`` is never removed.
 
     >>> rates = np.array([[1.0], [4.0]])
     >>> x = balance(Chain(2, np.array([0, 1]), np.array([1, 0]), rates))
@@ -52,7 +52,8 @@ def balance(chain: Chain) -> Array:
     rounds = []
     chain = _merged(chain)
     while chain.size > 1:
-        chain, done = _remove(chain, _cheap_and_apart(chain))
+        chain, done = _remove(chain, _cheap_and_apart(chain, last))
+        last -= int(done.removed[:last].sum())
         rounds.append(done)
     x = filled(chain.weight, 1, 1)
     for removed, source, target, weight, leaving in reversed(rounds):
@@ -78,14 +79,16 @@ def _merged(chain: Chain) -> Chain:
     return Chain(size, source[order], target[order], weight)
 
 
-def _cheap_and_apart(chain: Chain) -> Mask:
+def _cheap_and_apart(chain: Chain, last: int) -> Mask:
     """States whose removal adds few moves, no two of them neighbours."""
     size, source, target, _ = chain
     cost = np.bincount(source, minlength=size) * np.bincount(target, minlength=size)
+    cost[last] = cost.max() + 1
     chosen: Mask = cost <= max(2 * cost.min(), 4, np.partition(cost, size // 4)[size // 4])
     # A golden-ratio scramble breaks ties: in index order, a path would lose one state a round.
     rank = cost + np.arange(size) * 0.6180339887498949 % 1
     chosen[np.where(rank[source] > rank[target], source, target)] = False
+    chosen[last] = False
     return chosen
 
 

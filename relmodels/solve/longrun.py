@@ -57,7 +57,7 @@ def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
     for number, name in enumerate(classes):
         inside = label == name
         members.append(np.flatnonzero(inside))
-        x = balance(_within(chain, inside, start))
+        x = balance(within(chain, inside, start))
         x = over(x, total(times(x, length[members[-1]])))
         parts.append(times(x, chance[number]) if len(classes) > 1 else x)
     everywhere = len(members[0]) == size
@@ -99,7 +99,7 @@ def _classes(chain: Chain, start: int) -> tuple[Indices, Mask, Mask]:
     return label, closed[label], reachable(moves, start)
 
 
-def _within(chain: Chain, inside: Mask, start: int) -> Chain:
+def within(chain: Chain, inside: Mask, start: int) -> Chain:
     """The chain on some states, with the moves that leave them sent to ``start``."""
     if inside.all():
         return chain
@@ -111,7 +111,7 @@ def _within(chain: Chain, inside: Mask, start: int) -> Chain:
 
 def _restarted(chain: Chain, inside: Mask, start: int) -> tuple[Array, Array, Indices]:
     """Balance with exits sent to ``start``: the weights, each exit's flow, and where it led."""
-    x = balance(_within(chain, inside, start))
+    x = balance(within(chain, inside, start))
     exits = np.flatnonzero(inside[chain.source] & ~inside[chain.target])
     number = np.cumsum(inside) - 1
     return x, times(x[number[chain.source[exits]]], chain.weight[exits]), chain.target[exits]

@@ -1,9 +1,10 @@
 """Measures as floats, at one point or at many at once."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,13 @@ from ..model.expression import Expression
 from ..model.measures import Count, FirstFailure, TimeIn, in_order
 from ..model.names import resolve
 from ..model.system import System
-from ..model.values import Floats, Indices, Points, Values, as_decimal, carefully, quickly
+from ..model.values import Floats, Indices, Mask, Points, Values, as_decimal, carefully, quickly
 from .arrays import Array, total
-from .kernel import Kernel, markov_kernel
+from .kernel import Kernel, joined, markov_kernel
 from .longrun import LongRun, first_passage, long_run
 from .outofrange import OutOfRange, decimal_of, narrow
+from .periods import Periods, can_win, laws_at
+from .regeneration import structure
 from .results import ByState, Solution
 from .wide import Wide
 
@@ -62,15 +65,37 @@ def wanted(system: System, measures: Iterable[str] | str | None) -> list[str]:
 class Batch:
     """Points at which the same transitions can fire, solved together."""
 
-    def __init__(self, system: System, points: Points, table: Floats) -> None:
+    def __init__(self, system: System, points: Points, table: Floats, live: Mask) -> None:
         self.system = system
         self.points = points
-        live = np.flatnonzero((table[:, 0] > 0)[system.expression_of])
-        everywhere = np.arange(len(system.states))
-        kernel = markov_kernel(system, everywhere, live, table[system.expression_of[live]])
-        self.analysis = Analysis(system, lambda stop: kernel)
+        self._table, self._live = table, live
+        self._periods = Periods(system, table, laws_at(system, points))
+        kernel = cache(self._kernel)
+        self.analysis = Analysis(system, lambda stop: kernel(stop and not system.markov, False))
+        self._shaken = Analysis(system, lambda stop: kernel(stop, True))
         self.columns: dict[str, Column] = {}
         self._outside: dict[str, Array] = {}
+
+    def _kernel(self, stop: bool, shaken: bool) -> Kernel:
+        states, transitions, spells = structure(self.system, self._live, stop)
+        rates = self._table[self.system.weights.row[transitions]]
+        markov = markov_kernel(self.system, states, transitions, rates)
+        return joined([markov, *(self._periods.kernel(spell, shaken) for spell in spells)])
+
+    def _unsure(self, value: Array, again: Callable[[Analysis], Array]) -> Mask:
+        """The points at which a result depends on entries of the kernel that underflowed."""
+        if not self._periods.underflowed:
+            return np.zeros(len(value), bool)
+        with np.errstate(invalid="ignore"):
+            return abs((Wide.of(again(self._shaken)) / value).scaled() - 1) > 1e-9
+
+    def probability(self, state: int) -> Column:
+        """The long-run probability of a state."""
+        value = self.analysis.long_run.occupancy[state]
+        column = as_floats(value).copy()
+        unsure = self._unsure(value, lambda analysis: analysis.long_run.occupancy[state])
+        column[unsure] = np.where(column[unsure] < 1e-200, 0.0, math.nan)
+        return column
 
     def measures(self, names: list[str]) -> dict[str, Column]:
         """Some measures at every point."""
@@ -84,14 +109,24 @@ class Batch:
                 self.columns[name] = np.full(self.points.count, math.inf)
             else:
                 self.columns[name] = column = as_floats(value)
-                if isinstance(measure, TimeIn) and (most := column > 0.99).any():
+                if (unsure := self._unsure(value, partial(Analysis.basic, measure=measure))).any():
+                    column[unsure] = math.nan
+                    warnings.warn(
+                        f"{name} is beyond the range of floats, or rests on events that are; "
+                        "under general clocks its digits cannot be found, so it is NaN",
+                        stacklevel=2,
+                    )
+                if (
+                    isinstance(measure, TimeIn)
+                    and (most := column.astype(float, copy=False) > 0.99).any()
+                ):
                     rest = self._rest(name)
                     column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
         return {name: self.columns[name] for name in names}
 
     def expression(self, expression: Expression) -> Column:
         """An expression in parameters and measures. It is NaN where it is undefined."""
-        self.system.require(self.points, [expression])
+        self.system.scope.require(self.points, [expression])
         kind, name = expression.steps[-1]
         if kind == "name" and name in self.system.measures:
             return self.measures([name])[name]
@@ -154,22 +189,31 @@ def batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, B
     for begin in range(0, points.count, step):
         span = slice(begin, begin + step)
         some = points.take(span)
-        table = system.weights(some)
-        live = table > 0
-        if (live == live[:, :1]).all():
-            yield span, Batch(system, some, table)
-            continue
-        _, pattern = np.unique(live, axis=1, return_inverse=True)
-        for number in range(pattern.max() + 1):
-            which = np.flatnonzero(pattern == number)
-            yield begin + which, Batch(system, some.take(which), table[:, which])
+        table = system.check(some)
+        shapes = table > 0
+        able = None if system.markov else can_win(system, laws_at(system, some), some.count)
+        if able is not None:
+            shapes = shapes[system.weights.row] & able
+        groups: list[Indices | slice] = [slice(None)]
+        if (shapes != shapes[:, :1]).any():
+            _, pattern = np.unique(shapes, axis=1, return_inverse=True)
+            groups = [np.flatnonzero(pattern == number) for number in range(pattern.max() + 1)]
+        for which in groups:
+            live = shapes[:, which][:, 0]
+            batch = Batch(
+                system,
+                some.take(which),
+                table[:, which],
+                live[system.weights.row] if able is None else live,
+            )
+            yield span if isinstance(which, slice) else begin + which, batch
 
 
 def evaluate(system: System, points: Points, quantities: Iterable[str]) -> dict[str, Column]:
     """Measures, or expressions in measures and parameters, at every point."""
     readers: dict[str, Callable[[Batch], Column]] = {}
     for text in quantities:
-        expression = system.expression(text, system.measures)
+        expression = system.expression(text)
         readers[text] = partial(Batch.expression, expression=expression)
     columns: dict[str, Column] = {text: np.empty(points.count) for text in readers}
     for where, batch in batches(system, points):
@@ -185,9 +229,5 @@ def solve(system: System, values: Values | None, measures: Iterable[str] | None)
     """The measures and the state probabilities at one point."""
     ((_, batch),) = batches(system, system.points(values))
     columns = batch.measures(wanted(system, measures))
-
-    def probability(state: int) -> Any:
-        return as_floats(batch.analysis.long_run.occupancy[state]).item(0)
-
     results = {name: column.item(0) for name, column in columns.items()}
-    return Solution(results, ByState(system.index, probability))
+    return Solution(results, ByState(system.graph.index, lambda i: batch.probability(i).item(0)))

@@ -1,7 +1,7 @@
 """Closed forms: the same kernel and elimination, run on rational functions."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,15 @@ from ..model.expression import Expression, as_fraction
 from ..model.measures import in_order
 from ..model.system import System
 from ..model.values import Points, Values
-from .kernel import markov_kernel
+from .closedperiods import ClosedSpell
+from .kernel import Kernel, joined, markov_kernel
 from .numeric import Analysis, wanted
-from .rational import Field, as_sympy
+from .periods import Layout
+from .rational import Field, Ratio, as_sympy
+from .regeneration import structure
 from .results import ByState, Results
 from .technique import Technique
+from .transforms import Transform
 
 
 class Derivation(Results):
@@ -30,29 +34,46 @@ class Derivation(Results):
         self, system: System, values: Values | None = None, measures: Iterable[str] | None = None
     ) -> None:
         self._system = system
-        fixed = system.points(values, partial=True).fixed
-        given = {name: fixed[name] for name in map(system.parameter, values or {})}
-        system.weights(Points(given))
+        given = system.scope.given(values)
+        system.check(Points(given))
         self._numbers = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
-        rates = [as_sympy(expression, self._numbers) for expression in system.expressions]
-        self._field = Field(rates)
+        rates = [as_sympy(expression, self._numbers) for expression in system.weights.expressions]
         try:
-            table = np.array([self._field(rate) for rate in rates], object).reshape(-1, 1)
+            nonzero = np.array([bool(rate) for rate in map(Field(rates), rates)], bool)
         except ZeroDivisionError:
             raise ModelError("a rate or probability divides by zero") from None
-        live = np.flatnonzero(table[:, 0].astype(bool)[system.expression_of])
-        everywhere = np.arange(len(system.states))
-        kernel = markov_kernel(system, everywhere, live, table[system.expression_of[live]])
-        self._analysis = Analysis(system, lambda stop: kernel)
+        self._rates, self._live = rates, nonzero[system.weights.row]
+        self._parts = cache(self._build)
+        self._analysis = Analysis(system, self._kernel)
         super().__init__(self._solve(wanted(system, measures)))
         self.states = ByState(
-            system.index, lambda i: self._closed(self._analysis.long_run.occupancy[i, 0])
+            system.graph.index, lambda i: self._closed(self._analysis.long_run.occupancy[i, 0])
         )
 
     @cached_property
     def kernel(self) -> Technique:
         """The transition probabilities and mean sojourn times."""
-        return Technique(self._system, self._analysis.kernel(False), self._field)
+        return Technique(self._system, *self._parts(False))
+
+    def _build(self, stop: bool) -> tuple[Kernel, list[ClosedSpell], Field]:
+        system, row = self._system, self._system.weights.row
+        states, transitions, spells = structure(system, self._live, stop)
+        closed = []
+        for spell in spells:
+            layout = Layout(system, spell)
+            transform = Transform(system.clocks[layout.names[0]], self._numbers, system.parameters)
+            closed.append(
+                ClosedSpell(layout, [self._rates[i] for i in row[spell.transitions]], transform)
+            )
+        field = Field([*self._rates, *(need for spell in closed for need in spell.needs())])
+        for each in closed:
+            each.field = field
+        table = np.array([field(rate) for rate in self._rates], object).reshape(-1, 1)
+        return markov_kernel(system, states, transitions, table[row[transitions]]), closed, field
+
+    def _kernel(self, stop: bool) -> Kernel:
+        markov, spells, _ = self._parts(stop and not self._system.markov)
+        return joined([markov, *(spell.kernel() for spell in spells)])
 
     def _solve(self, names: list[str]) -> dict[str, sympy.Expr]:
         """An expression of measures stays a sum of their closed forms: that is how it is read."""
@@ -75,4 +96,4 @@ class Derivation(Results):
         return closed_forms(self)._repr_latex_()
 
     def _closed(self, value: Any) -> sympy.Expr:
-        return self._field(value).as_sympy()
+        return value.as_sympy() if isinstance(value, Ratio) else sympy.Rational(value)

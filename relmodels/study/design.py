@@ -24,6 +24,6 @@ def break_even(
     level: float,
 ) -> list[float]:
     """Every value of the parameter in a range at which the quantity crosses a level."""
-    system.expression(quantity, system.measures)
+    system.expression(quantity)
     difference = f"({quantity}) - ({level})" if level else quantity
     return crossings(curve(system, difference, parameter, values), *between)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..model.errors import ModelError
-from ..model.system import System, as_column
+from ..model.scope import as_column
+from ..model.system import System
 from ..model.values import Values
 from ..solve.numeric import evaluate
 
@@ -23,7 +24,7 @@ def sweep(
     """A row for every combination of the varied values; the last parameter changes fastest."""
     import pandas as pd
 
-    axes = {system.parameter(name): as_column(column, name) for name, column in vary.items()}
+    axes = {system.scope.settable(name): as_column(column, name) for name, column in vary.items()}
     if not axes or len(axes) < len(vary):
         raise ModelError("a sweep needs a parameter to vary, and each one only once")
     count = math.prod(map(len, axes.values()))

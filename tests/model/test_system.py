@@ -33,7 +33,10 @@ def coin(heads, tails, **changes):
         ({"measures": {"mtsf": "1"}}, "built in"),
         ({"measures": {"mu": "1"}}, "both a parameter and a measure"),
         ({"parameters": {}, "transitions": [("S0", "S1", math.nan)]}, "S0 -> S1: nan is not"),
-        ({"parameters": {}, "transitions": [{"from": "S0", "to": "S1"}]}, "S0 -> S1 needs a rate"),
+        (
+            {"parameters": {}, "transitions": [{"from": "S0", "to": "S1"}]},
+            "S0 -> S1 needs a rate or a clock",
+        ),
     ],
 )
 def test_a_bad_declaration_is_named(changes, message):

@@ -21,14 +21,22 @@ UNEXPLAINED = {
 }
 FORMULAS = {
     "activation_standby": (32, ["q12(t)", "activation"], 2),
-    "automatic_repair": (33, ["D(s)", "N3(0)", "N3(0), without S6", "p52", "m52"], 5),
+    "automatic_repair": (
+        63,
+        ["p565", "m21", "m465", "D(s)", "N3(0)", "N3(0), without S6", "p52", "m52"],
+        5,
+    ),
     "geometric_standby": (
         29,
         ["Q31(t)", "Q42(t)", "Q52(t)", "Q61(t)", "mtsf", "availability", "busy", "p11", "p21"],
         1,
     ),
     "inspection_parallel": (20, ["p01", "p02", "mu0", "mtsf"], 1),
-    "server_refreshment": (20, ["μ'1", "μ'2", "availability", "busy", "visits", "refreshments"], 0),
+    "server_refreshment": (
+        27,
+        ["μ'1", "μ'2", "availability", "busy", "visits", "refreshments", "refreshments"],
+        1,
+    ),
 }
 
 

@@ -1,9 +1,9 @@
 """Kumar and Jindal: three units and a repair machine that can itself fail."""
 
 from ..paper import Paper, value
-from .model import model
+from .model import general, model
 
-__all__ = ["PAPER", "model"]
+__all__ = ["PAPER", "general", "model"]
 
 PAPER = Paper(
     name="automatic_repair",

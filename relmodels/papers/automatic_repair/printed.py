@@ -4,17 +4,62 @@ import sympy
 
 from ...study.formulas import FormulaRecord
 from ..notation import Sheet
-from .model import model
+from .model import general, model
 
 
 def formulas() -> list[FormulaRecord]:
     """The verdict on each."""
-    sheet = Sheet(model())
-    sheet.define(p465="p46", m465="m46 + p46*mu6", p565="p56", m565="m56 + p56*mu6")
+    sheet = Sheet(general())
+    # From S5 the paper goes by way of S6, although the machine's repair starts there.
+    sheet.define(p565="p56", m565="m56 + p56*cycle6")
+    _kernel(sheet)
     _mtsf(sheet)
     _long_run(sheet)
+    sheet.use(model())
+    sheet.define(p465="p46", m465="m46 + p46*mu6", p565="p56", m565="m56 + p56*mu6")
     _particular(sheet)
     return sheet.records
+
+
+def _kernel(sheet: Sheet) -> None:
+    """In these, g is g*(α + λ), ga is g*(α), gl is g*(λ), hl is h*(λ), and d marks a derivative."""
+    sheet.transform("g", "g", "alpha + lambda")
+    sheet.transform("ga", "g", "alpha")
+    sheet.transform("gl", "g", "lambda")
+    sheet.transform("hl", "h", "lambda")
+    place = "Transition probabilities"
+    sheet.check_each(
+        place,
+        {
+            "p01": "1",
+            "p10 p21": "g",
+            "p12 p25": "lambda/(alpha + lambda)*(1 - g)",
+            "p13 p24": "alpha/(alpha + lambda)*(1 - g)",
+            "p31 p42": "hl",
+            "p34 p46 p465": "1 - hl",
+            "p52": "ga",
+        },
+    )
+    sheet.check(place, "p565", "(1 - gl)*hl", note="It must be 1 - g*(α), since p52 is g*(α).")
+    place = "Mean sojourn times"
+    ending = "{0}/(alpha + lambda)^2 + {0}/(alpha + lambda)*dg - {0}/(alpha + lambda)^2*g"
+    sheet.check_each(
+        place,
+        {
+            "mu0 m01": "1/lambda",
+            "mu1 mu2": "(1 - g)/(alpha + lambda)",
+            "mu3 mu4": "(1 - hl)/lambda",
+            "mu5": "(1 - ga)/alpha",
+            "m10": "-dg",
+            "m12 m25": ending.format("lambda"),
+            "m13 m24": ending.format("alpha"),
+            "m31 m42": "-dhl",
+            "m34 m46": "(1 - hl)/lambda + dhl",
+            "m52": "-dga",
+        },
+    )
+    sheet.check(place, "m21", "1/lambda", note="It is printed as equal to m01, and equals m10.")
+    sheet.check(place, "m465", "h_mean - dhl", note="The sign of h*'(λ) is reversed.")
 
 
 def _mtsf(sheet: Sheet) -> None:
@@ -59,7 +104,7 @@ def _long_run(sheet: Sheet) -> None:
         "N3(0)",
         "mu3*((p12*p13 - p12*p13*p565) + (-p13*p31 + p13*p31*p565 - p13*p52*p34 + p13 - p13*p565"
         " - p13*p52*p12) + (p13*p34 - p13*p34*p565 - p13*p52*p12*p34))",
-        "c3*mu3 + c4*(m42 + m465) + c5*p565*mu6",
+        "c3*mu3 + c4*(m42 + m465) + c5*p565*cycle6",
         note="The equations leave out the repairman's time in S6.",
     )
     sheet.check(

@@ -2,9 +2,9 @@
 
 from ..paper import Paper, value
 from .equations import EQ9, TABULATED_PROFIT
-from .model import model
+from .model import general, model
 
-__all__ = ["PAPER", "model"]
+__all__ = ["PAPER", "general", "model"]
 
 PAPER = Paper(
     name="server_refreshment",

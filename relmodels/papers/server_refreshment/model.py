@@ -3,15 +3,20 @@
 from functools import cache
 
 from ...api import Model
+from ...model.transitions import Transition
 
 
 @cache
 def model() -> Model:
-    """The system with exponential repairs (rate θ) and breaks (rate φ)."""
+    """The system with exponential repairs g (rate θ) and breaks f (rate φ)."""
     return Model(
         name="Cold standby with a dead spare and a repairman who takes breaks",
         parameters={"lambda": 0.55, "mu": 0.45, "theta": 0.5, "phi": 0.65, "a": 0.6, "b": "1 - a"}
         | {"K0": 10000, "K1": 600, "K2": 500, "K3": 300},
+        clocks={
+            "g": {"distribution": "exponential", "rate": "theta"},
+            "f": {"distribution": "exponential", "rate": "phi"},
+        },
         states={
             "S0": "one unit works, the other stands by",
             "S1": "one works, the other is under repair",
@@ -27,18 +32,18 @@ def model() -> Model:
         transitions=[
             ("S0", "S1", "a*lambda"),
             ("S0", "S3", "b*lambda"),
-            ("S1", "S0", "theta"),
+            Transition("S1", "S0", clock="g"),
             ("S1", "S2", "mu"),
             ("S1", "S4", "lambda"),
-            ("S2", "S1", "phi"),
+            Transition("S2", "S1", clock="f"),
             ("S2", "S7", "lambda"),
-            ("S3", "S1", "theta"),
-            ("S4", "S1", "theta"),
+            Transition("S3", "S1", clock="g"),
+            Transition("S4", "S1", clock="g"),
             ("S4", "S5", "mu"),
-            ("S5", "S6", "phi"),
-            ("S6", "S1", "theta"),
+            Transition("S5", "S6", clock="f"),
+            Transition("S6", "S1", clock="g"),
             ("S6", "S5", "mu"),
-            ("S7", "S6", "phi"),
+            Transition("S7", "S6", clock="f"),
         ],
         measures={
             "busy": {"time_in": ["S1", "S3", "S4", "S6"]},
@@ -47,3 +52,9 @@ def model() -> Model:
             "profit": "K0*availability - K1*busy - K2*visits - K3*refreshments",
         },
     )
+
+
+@cache
+def general() -> Model:
+    """The system with any laws for repairs and breaks."""
+    return model().replace(clocks={name: {"distribution": "general"} for name in "gf"})

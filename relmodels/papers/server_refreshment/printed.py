@@ -3,7 +3,7 @@
 from ...study.formulas import FormulaRecord
 from ..notation import Sheet
 from .equations import EQ6, EQ9, EQ11, EQ13, EQ15
-from .model import model
+from .model import general, model
 
 MU1_PRIME = "(theta*phi + lambda*(phi + mu))/(theta*phi*(phi + lambda + mu))"
 MU2_PRIME = "(theta*(mu - lambda) + lambda*(phi + mu)*(mu + theta))/(mu*(phi + lambda))"
@@ -55,4 +55,43 @@ def formulas() -> list[FormulaRecord]:
     sheet.check("eq. 11", "busy", EQ11, note=shared)
     sheet.check("eq. 13", "visits", EQ13, note=shared)
     sheet.check("eq. 15", "refreshments", EQ15, note=shared)
+    sheet.use(general())
+    _general(sheet)
     return sheet.records
+
+
+def _general(sheet: Sheet) -> None:
+    """The paper leaves g and f general in its recursions. Each is solved in the limit."""
+    sheet.transform("g", "g", "lambda + mu")
+    sheet.transform("f", "f", "lambda")
+    place = "eq. 8, any laws"
+    sheet.check(place, "∫M0", "1/lambda", "mu0")
+    sheet.check(place, "∫M1", "(1 - g)/(lambda + mu)", "mu1")
+    sheet.check(place, "∫M2", "(1 - f)/lambda", "mu2")
+    sheet.check(
+        "eq. 3, any laws", "p10 + p12 + p1,1;4 + p1,1;4(56)", "1", "p10 + p12 + p141 + p145"
+    )
+    sheet.check(
+        "eq. 5, any laws",
+        "mtsf",
+        "(mu0*(1 - p12*p21) + p01*(mu1 + p12*mu2))/(1 - p12*p21 - p01*p10)",
+    )
+    # The mean time from S6 until S1 is entered again, and that between two entries to S1.
+    sheet.define(
+        T6="(mu6 + p65*mu5)/p61",
+        D="p10*(mu0 + p03*mu3) + cycle1 + p145*(mu5 + T6) + p12*(cycle2 + p276*T6)",
+    )
+    sheet.check(
+        "eq. 7, any laws",
+        "availability",
+        "(p10*mu0 + mu1 + p12*mu2)/D",
+        note="Its term in A4, which no equation defines, is left out.",
+    )
+    sheet.unreadable("eq. 10, any laws", "busy", "The paper does not give W1, W2 and W3.")
+    sheet.check("eq. 12, any laws", "visits", "p10/D")
+    sheet.check(
+        "eq. 14, any laws",
+        "refreshments",
+        "(p12 + p145)/D",
+        note="It leaves out the breaks that start in S6.",
+    )

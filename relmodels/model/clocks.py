@@ -1,0 +1,117 @@
+"""Clocks: named times with a general distribution, whose arguments are expressions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .errors import ModelError, Unsupported, listing, unknown
+from .expression import Expression
+from .scope import Scope
+from .values import Floats, Points
+
+if TYPE_CHECKING:
+    from .laws import Law
+
+ARGUMENTS = {
+    "exponential": ("rate", "mean"),
+    "erlang": ("shape rate", "shape mean", "shape scale"),
+    "gamma": ("shape rate", "shape mean", "shape scale"),
+    "deterministic": ("value", "mean"),
+    "uniform": ("low high",),
+    "weibull": ("shape scale", "shape mean"),
+    "lognormal": ("mu sigma", "mean sd", "mean sigma"),
+    "general": ("", "mean"),
+}
+"""The sets of arguments that each distribution accepts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """A distribution by name, or ``scipy`` with a frozen distribution."""
+
+    name: str
+    distribution: str
+    arguments: Mapping[str, Expression] = field(default_factory=dict)
+    frozen: Any = None
+
+    def declaration(self) -> Any:
+        """The clock as the constructor of a model takes it."""
+        texts = {key: argument.text for key, argument in self.arguments.items()}
+        return self.frozen or {"distribution": self.distribution, **texts}
+
+    def values(self, points: Points) -> dict[str, Floats]:
+        """The checked arguments at each point, as far as their parameters have values."""
+        values: dict[str, Floats] = {}
+        for key, argument in self.arguments.items():
+            if not points.has(argument):
+                continue
+            x = values[key] = np.broadcast_to(points.evaluate(argument), points.count)
+            good, wanted = x > 0, "positive"
+            if key == "mu":
+                good, wanted = abs(x) < 600, "between -600 and 600"
+            elif key == "low" or (key == "rate" and self.distribution == "exponential"):
+                good, wanted = x >= 0, "zero or more"
+            elif key == "high" and "low" in values:
+                good, wanted = x > values["low"], "more than low"
+            elif key == "shape" and self.distribution == "erlang":
+                good, wanted = good & (x == np.round(x)), "a whole number, 1 or more"
+            for point in np.flatnonzero(~(good & np.isfinite(x))):
+                raise ModelError(
+                    f"clock {self.name!r}: {key} must be {wanted}, but is {x[point]:g}"
+                    + points.describe(argument.names, int(point)),
+                    ("clocks", self.name, key),
+                )
+        return values
+
+    def laws(self, points: Points) -> list["Law"]:
+        """The distribution at each point. Points with equal arguments share one object."""
+        from .laws import Frozen, named_law
+
+        if self.distribution == "general":
+            raise Unsupported(
+                f"clock {self.name!r} is general, so it has closed forms but no numbers; "
+                "name a distribution for it, or derive instead",
+                ("clocks", self.name),
+            )
+        if self.frozen:
+            return [Frozen(self.frozen)] * points.count
+        values = self.values(points)
+        rows = list(zip(*(column.tolist() for column in values.values()), strict=True))
+        made = {
+            row: named_law(self.distribution, **dict(zip(values, row, strict=True)))
+            for row in set(rows)
+        }
+        return [made[row] for row in rows]
+
+
+def read_clock(name: str, declared: Any, scope: Scope) -> Clock:
+    """Check a clock's declaration."""
+    place, about = ("clocks", name), f"clock {name!r}"
+    if hasattr(declared, "ppf") and hasattr(declared, "dist"):
+        low, _ = declared.support()
+        if np.ndim(low) or not low >= 0:
+            raise ModelError(
+                f"{about} must be one distribution on [0, inf), but starts at {low}", place
+            )
+        return Clock(name, "scipy", frozen=declared)
+    if not isinstance(declared, Mapping) or "distribution" not in declared:
+        raise ModelError(
+            f"{about} needs a distribution ({listing(ARGUMENTS)}), or a frozen SciPy one", place
+        )
+    distribution = str(declared["distribution"]).lower()
+    if distribution not in ARGUMENTS:
+        message = unknown("distribution", distribution, ARGUMENTS)
+        raise ModelError(f"{about}: {message}", (*place, "distribution"))
+    choices = [choice.split() for choice in ARGUMENTS[distribution]]
+    keys = set(declared) - {"distribution"}
+    for choice in choices:
+        if keys == set(choice):
+            arguments = {key: scope.read(declared[key], about, (*place, key)) for key in choice}
+            return Clock(name, distribution, arguments)
+    known = [key for choice in choices for key in choice]
+    takes = f"{distribution} takes " + ", or ".join(" and ".join(c) or "nothing" for c in choices)
+    for key in keys - set(known):
+        raise ModelError(f"{about}: {unknown('key', key, known)} ({takes})", (*place, key))
+    raise ModelError(f"{about}: {takes}, but has {listing(sorted(keys)) or 'nothing'}", place)

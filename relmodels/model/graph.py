@@ -1,0 +1,63 @@
+"""The states, numbered, and the two ends of each transition."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .errors import ModelError, Place, unknown
+from .names import several
+from .values import Indices, Mask
+
+
+class Graph:
+    """With no list of states, they are taken from the transitions in order of appearance."""
+
+    def __init__(
+        self, states: Iterable[Any] | None, sources: list[Any], targets: list[Any]
+    ) -> None:
+        self.descriptions: dict[str, str] = {}
+        if states is None:
+            ends = chain.from_iterable(zip(sources, targets, strict=True))
+            self.states = tuple(dict.fromkeys(map(str, ends)))
+        elif isinstance(states, Mapping):
+            self.states = tuple(map(str, states))
+            self.descriptions = {str(state): str(text) for state, text in states.items() if text}
+        else:
+            self.states = tuple(map(str, several(states, ("states",))))
+        self.index = dict(zip(self.states, range(len(self.states)), strict=True))
+        if not self.states:
+            raise ModelError("the model has no transitions and no states", ("transitions",))
+        if len(self.index) < len(self.states):
+            at = next(i for i, state in enumerate(self.states) if self.index[state] != i)
+            raise ModelError(f"state {self.states[at]!r} is listed twice", ("states", at))
+
+        def end(key: str) -> Callable[[int], tuple[str, Place]]:
+            return lambda k: (f"transition {sources[k]} -> {targets[k]}", ("transitions", k, key))
+
+        self.source = self._numbers(sources, end("from"))
+        self.target = self._numbers(targets, end("to"))
+
+    def label(self, transition: int) -> str:
+        """A transition as messages name it."""
+        source, target = (self.states[end[transition]] for end in (self.source, self.target))
+        return f"transition {source} -> {target}"
+
+    def numbers(self, states: Iterable[Any], about: str, place: Place) -> Indices:
+        """The numbers of some states. ``about`` and ``place`` say where they were named."""
+        return self._numbers(several(states, place), lambda at: (about, (*place, at)))
+
+    def mask(self, states: Iterable[Any], about: str, place: Place) -> Mask:
+        """True at each of some states."""
+        mask = np.zeros(len(self.states), bool)
+        mask[self.numbers(states, about, place)] = True
+        return mask
+
+    def _numbers(self, states: Sequence[Any], where: Callable[[int], tuple[str, Place]]) -> Indices:
+        try:
+            return np.fromiter(map(self.index.__getitem__, map(str, states)), np.intp, len(states))
+        except KeyError as missing:
+            about, place = where(list(map(str, states)).index(missing.args[0]))
+            message = unknown("state", missing.args[0], self.states)
+            raise ModelError(f"{about}: {message}", place) from None

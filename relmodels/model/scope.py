@@ -1,0 +1,115 @@
+"""The parameters of a system: their defaults, their definitions, and the expressions over them."""
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .errors import ModelError, Place, listing
+from .expression import Expression, parse
+from .measures import in_order
+from .names import named, resolve
+from .values import Floats, Number, Points, Values, as_number
+
+
+class Scope:
+    """A parameter has a default, has none, or is derived from others by an expression."""
+
+    def __init__(self, parameters: Mapping[str, Any]) -> None:
+        self.declared = named(parameters, "parameter")
+        self.defaults: dict[str, Number | None] = {}
+        self.derived: dict[str, Expression] = {}
+        self._used: set[str] = set()
+        formulas = {}
+        for name, value in self.declared.items():
+            place, about = ("parameters", name), f"parameter {name!r}"
+            if isinstance(value, str) and (found := self.read(value, about, place)).names:
+                formulas[name] = found
+            else:
+                self.defaults[name] = None if value is None else as_number(value, name, place)
+        for name in in_order(formulas, formulas, "parameters"):
+            text = formulas[name].text
+            self.derived[name] = self.read(text, f"parameter {name!r}", ("parameters", name))
+
+    def declaration(self) -> dict[str, Any]:
+        """The parameters as the constructor takes them."""
+        return {
+            k: self.derived[k].text if k in self.derived else self.defaults[k]
+            for k in self.declared
+        }
+
+    def read(
+        self, source: object, about: str = "", place: Place = (), measures: Iterable[str] = ()
+    ) -> Expression:
+        """Parse an expression, and write out the derived parameters in it."""
+        try:
+            parsed = parse(source)
+            names = self.declared | dict.fromkeys(measures) if measures else self.declared
+            kind = "parameter or measure" if measures else "parameter"
+            found = {name: resolve(name, names, kind) for name in parsed.names}
+            self._used.update(found.values())
+            parts = {
+                name: self.derived.get(real) or parse(real)
+                for name, real in found.items()
+                if real != name or real in self.derived
+            }
+            return parsed.substitute(parts) if parts else parsed
+        except ModelError as error:
+            raise ModelError(f"{about}: {error}" if about else str(error), place) from None
+
+    def unused(self) -> list[str]:
+        """The parameters that no expression has named so far."""
+        return [name for name in self.declared if name not in self._used]
+
+    def settable(self, name: object) -> str:
+        """The declared name of a parameter that can be given a value."""
+        name = resolve(name, self.declared, "parameter")
+        if name in self.derived:
+            formula = self.derived[name]
+            raise ModelError(
+                f"parameter {name!r} is defined as {formula.text}; "
+                f"set {listing(formula.names)} instead"
+            )
+        return name
+
+    def points(self, values: Values | None = None, varied: Values | None = None) -> Points:
+        """The defaults, overridden by ``values``, with ``varied`` giving arrays of one length."""
+        fixed = {name: value for name, value in self.defaults.items() if value is not None}
+        fixed |= self.given(values)
+        columns = {self.settable(k): as_column(v, k) for k, v in (varied or {}).items()}
+        if len({len(column) for column in columns.values()}) > 1:
+            raise ModelError(f"the values of {listing(columns)} differ in number")
+        return Points(fixed, columns)
+
+    def given(self, values: Values | None) -> dict[str, Number]:
+        """Checked values under their declared names."""
+        if values is not None and not hasattr(values, "items"):
+            raise ModelError(f"parameters must map names to values, not {values!r:.60}")
+        items = () if values is None else values.items()
+        return {self.settable(name): as_number(value, name) for name, value in items}
+
+    def require(self, points: Points, expressions: Iterable[Expression]) -> None:
+        """Refuse expressions that use a parameter with no value."""
+        names = dict.fromkeys(chain.from_iterable(e.names for e in expressions))
+        missing = [name for name in names if name in self.defaults and name not in points.floats]
+        if missing:
+            raise ModelError(
+                f"no value for parameter {listing(map(repr, missing))}; give one, or derive "
+                "closed forms instead",
+                ("parameters", missing[0]),
+            )
+
+
+def as_column(values: Any, name: str) -> Floats:
+    """Check the values that a parameter is to run through."""
+    try:
+        sized = hasattr(values, "__len__") or np.isscalar(values)
+        column = np.atleast_1d(np.asarray(values if sized else list(values), float))
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"the values of parameter {name!r} must be numbers") from None
+    if column.ndim != 1 or not column.size:
+        raise ModelError(f"parameter {name!r} needs a flat list of one value or more")
+    for bad in column[~np.isfinite(column)]:
+        as_number(bad, name)
+    return column

@@ -1,0 +1,158 @@
+"""What drives each transition: a rate, a probability per step, or a share of a clock."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .clocks import Clock
+from .errors import ModelError, listing, unknown
+from .expression import Expression
+from .graph import Graph
+from .names import normal
+from .scope import Scope
+from .values import Floats, Indices, Points
+
+_ROUNDING = 1e-14
+"""How far a sum of probabilities may stray from 1 through rounding alone."""
+
+
+class Weights:
+    """Each distinct expression is parsed once: a large model repeats a few of them.
+
+    Transition ``k`` has the weight ``expressions[row[k]]``. If ``clock[k]`` is -1 that is its rate
+    or its probability per step, and otherwise its share of the firings of that clock. An
+    exponential clock has no age to keep, so its transitions get plain rates.
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[str, list[Any]],
+        graph: Graph,
+        scope: Scope,
+        clocks: Mapping[str, Clock],
+        discrete: bool,
+    ) -> None:
+        self._graph = graph
+        self._discrete = discrete
+        self.expressions: list[Expression] = []
+        self._first: list[tuple[int, str]] = []
+        count = len(graph.source)
+        self.restart = np.zeros(count, bool)
+        self.clock = np.full(count, -1)
+        given = list(columns["probability" if discrete else "rate"])
+        other = columns["rate" if discrete else "probability"]
+        plain = other.count(None) == columns["clock"].count(None) == count and None not in given
+        if not plain or any(columns["restart"]):
+            for k in range(count):
+                given[k] = self._read_one(k, {name: c[k] for name, c in columns.items()}, clocks)
+        self._shared = np.flatnonzero(self.clock >= 0)
+        self._shared_clock = self.clock[self._shared]
+        self._clock_names = list(clocks)
+        self.row = self._parse(given, scope)
+        self._shares = self.row[self._shared]
+        for number, (name, clock) in enumerate(clocks.items()):
+            mine = np.flatnonzero(self.clock == number)
+            if not mine.size:
+                raise ModelError(f"clock {name!r} is given but never used", ("clocks", name))
+            if clock.distribution == "exponential":
+                self._as_rates(mine, clock)
+
+    def table(self, points: Points) -> Floats:
+        """The checked value of each expression (rows) at each point (columns).
+
+        A row that lacks the value of a parameter is NaN.
+        """
+        table = np.full((len(self.expressions), points.count), np.nan)
+        known = np.array([points.has(expression) for expression in self.expressions], bool)
+        for row in np.flatnonzero(known):
+            table[row] = points.evaluate(self.expressions[row])
+        if not (table.min(initial=0) >= 0 and table.max(initial=0) < np.inf):
+            for row, point in np.argwhere(known[:, None] & ~(np.isfinite(table) & (table >= 0))):
+                (first, kind), expression = self._first[row], self.expressions[row]
+                value = table[row, point]
+                fault = f"negative ({value:g})" if value < 0 else "not a finite float"
+                raise ModelError(
+                    f"{self._graph.label(first)}: {kind} {expression.text!r} is {fault}"
+                    + points.describe(expression.names, point),
+                    ("transitions", first, kind),
+                )
+        if self._discrete:
+            every = np.arange(len(self.row))
+            self._check_sums(every, self.row, self._graph.source, np.nan_to_num(table), points)
+        elif self._shared.size:
+            groups = self._graph.source[self._shared] * len(self._clock_names) + self._shared_clock
+            self._check_sums(self._shared, self._shares, groups, table, points)
+        return table
+
+    def _check_sums(
+        self, transitions: Indices, rows: Indices, groups: Indices, table: Floats, points: Points
+    ) -> None:
+        """A step's probabilities sum to at most 1, and the shares of a clock to exactly 1."""
+        distinct, group = np.unique(groups, return_inverse=True)
+        totals = np.zeros((len(distinct), points.count))
+        np.add.at(totals, group, table[rows])
+        excess = totals - 1 if self._discrete else abs(totals - 1)
+        for number, point in np.argwhere(excess > _ROUNDING):
+            members = np.flatnonzero(group == number)
+            first = int(transitions[members[0]])
+            what = f"leaving state {self._graph.states[self._graph.source[first]]!r}"
+            if not self._discrete:
+                what += f" on clock {self._clock_names[self._shared_clock[members[0]]]!r}"
+            names = [name for row in rows[members] for name in self.expressions[row].names]
+            raise ModelError(
+                f"the probabilities of {what} sum to {totals[number, point]:.15g}, "
+                + ("more than 1" if self._discrete else "not 1")
+                + points.describe(names, point),
+                ("transitions", first),
+            )
+
+    def _read_one(self, k: int, fields: Mapping[str, Any], clocks: Mapping[str, Clock]) -> Any:
+        keys = [key for key in ("rate", "probability", "clock") if fields[key] is not None]
+        keys += ["restart"] * bool(fields["restart"] and self._discrete)
+        allowed = (
+            [["probability"]] if self._discrete else [["rate"], ["clock"], ["probability", "clock"]]
+        )
+        label = self._graph.label(k)
+        if keys not in allowed:
+            needs = "a probability, in discrete time" if self._discrete else "a rate or a clock"
+            hint = "; for steps, set time to discrete" if keys == ["probability"] else ""
+            raise ModelError(
+                f"{label} needs {needs}, but has {listing(keys) or 'nothing'}{hint}",
+                ("transitions", k),
+            )
+        if fields["restart"] not in (True, False, None):
+            raise ModelError(
+                f"{label}: restart must be true or false", ("transitions", k, "restart")
+            )
+        self.restart[k] = bool(fields["restart"])
+        if "clock" in keys:
+            name = normal(str(fields["clock"]))
+            if name not in clocks:
+                message = unknown("clock", name, clocks)
+                raise ModelError(f"{label}: {message}", ("transitions", k, "clock"))
+            self.clock[k] = list(clocks).index(name)
+        return 1 if keys == ["clock"] else fields[keys[0]]
+
+    def _parse(self, given: list[Any], scope: Scope) -> Indices:
+        keys = given if set(map(type, given)) == {str} else [(type(v), str(v)) for v in given]
+        rows = {key: row for row, key in enumerate(dict.fromkeys(keys))}
+        row_of = np.fromiter(map(rows.__getitem__, keys), np.intp, len(keys))
+        # Rows are numbered in order of appearance, so each first use raises the running maximum.
+        for k in np.flatnonzero(np.diff(np.maximum.accumulate(row_of), prepend=-1)).tolist():
+            kind = "probability" if self._discrete or self.clock[k] >= 0 else "rate"
+            place = ("transitions", k, kind)
+            self.expressions.append(scope.read(given[k], self._graph.label(k), place))
+            self._first.append((k, kind))
+        return row_of
+
+    def _as_rates(self, transitions: Indices, clock: Clock) -> None:
+        ((key, argument),) = clock.arguments.items()
+        sign = "*" if key == "rate" else "/"
+        for row in np.unique(self.row[transitions]):
+            share, these = self.expressions[row], transitions[self.row[transitions] == row]
+            steps = (*share.steps, *argument.steps, ("binary", sign))
+            self.row[these] = len(self.expressions)
+            self.expressions.append(Expression(f"({share.text}){sign}({argument.text})", steps))
+            self._first.append((int(these[0]), "rate"))
+        self.clock[transitions] = -1

@@ -1,0 +1,97 @@
+import pytest
+import sympy
+from hypothesis import given, settings
+
+from relmodels import Transition, Unsupported, identical, with_law
+from tests.systems import age_replacement, erlang_models, numbered, queue, repaired, standby
+
+GENERAL = {"distribution": "general"}
+lam, mu, m = sympy.symbols("lambda mu g_mean")
+star, slope = sympy.Function("g_star")(lam), sympy.Function("g_star_1")(lam)
+
+
+def same(left, right):
+    return sympy.cancel(left - right) == 0
+
+
+def test_cold_standby_for_any_law():
+    forms = repaired(GENERAL).derive()
+    assert same(forms["mtsf"], (1 + 1 / (1 - star)) / lam)
+    assert same(forms["availability"], 1 / (lam * m + star))
+
+
+def test_its_kernel():
+    kernel = repaired(GENERAL).derive().kernel
+    assert (kernel.regenerative, kernel.non_regenerative) == (("S0", "S1"), ("S2",))
+    assert list(kernel.p) == [("S0", "S1"), ("S1", "S0"), ("S1", "S2"), ("S1", "S2", "S1")]
+    assert same(kernel.p["S1", "S2", "S1"], 1 - star)
+    assert same(kernel.m["S1", "S0"], -slope)
+    assert same(kernel.m["S1", "S2"], (1 - star) / lam + slope)
+    assert same(kernel.m["S1", "S2", "S1"], m + slope)
+    assert same(kernel.mu["S1"], (1 - star) / lam)
+    assert same(kernel.cycle["S1"], m)
+
+
+def test_an_exponential_gives_back_the_markov_forms():
+    for name, form in repaired(GENERAL).derive().items():
+        assert same(with_law(form, "g", lambda s: mu / (mu + s)), standby().derive()[name])
+
+
+def test_repeated_rates_bring_in_derivatives():
+    moves = [(i, i + 1, "lambda") for i in range(4)] + [
+        Transition(i + 1, i, clock="g") for i in range(4)
+    ]
+    form = numbered(5, moves, {4}, clocks={"g": GENERAL}, parameters={"lambda": 1}).derive()[
+        "availability"
+    ]
+    assert form.has(slope)
+    rho = lam / mu
+    assert identical(with_law(form, "g", lambda s: mu / (mu + s)), (1 - rho**4) / (1 - rho**5))
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"distribution": "deterministic", "value": 0.7},
+        {"distribution": "uniform", "low": 0.2, "high": 1},
+        {"distribution": "gamma", "shape": 2.5, "mean": 0.7},
+    ],
+)
+def test_elementary_transforms_are_written_out(law):
+    model = queue(4, law, arrival=1.5)
+    assert {name: float(form) for name, form in model.derive().items()} == pytest.approx(
+        dict(model.solve()), rel=1e-9
+    )
+
+
+@settings(max_examples=40)
+@given(erlang_models())
+def test_erlang_forms_agree_with_their_phases(pair):
+    model, phases = pair
+    try:
+        forms = model.derive()
+    except Unsupported as refusal:
+        assert "form a cycle" in str(refusal)
+    else:
+        assert {k: float(v) for k, v in forms.items()} == pytest.approx(
+            phases.measures(), rel=1e-14
+        )
+
+
+def test_a_cycle_under_one_clock_has_numbers_but_no_closed_form():
+    moves = [
+        (0, 1, 1),
+        (1, 0, 2),
+        Transition(0, 2, clock="g"),
+        Transition(1, 2, clock="g"),
+        (2, 0, 1),
+    ]
+    model = numbered(3, moves, {2}, clocks={"g": {"distribution": "deterministic", "value": 3}})
+    with pytest.raises(Unsupported, match=r"cycle \(0 -> 1 -> 0\).*Numbers are still available"):
+        model.derive()
+    assert model.solve() == pytest.approx({"mtsf": 3, "availability": 0.75})
+
+
+def test_a_race_has_no_closed_form():
+    with pytest.raises(Unsupported, match="race of clock 'life', 'limit'"):
+        age_replacement().derive()

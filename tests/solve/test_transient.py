@@ -1,0 +1,104 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+from relmodels import ModelError, Transition, Unsupported
+from tests.systems import age_replacement, erlang_models, numbered, repaired, standby
+
+
+def fixed(value):
+    return {"distribution": "deterministic", "value": value}
+
+
+def assert_within(result, measure, truth, worst):
+    """The stated error must hold, and must be worth having."""
+    assert (abs(getattr(result, measure) - truth) <= result.error).all()
+    assert result.error.max() <= worst
+
+
+@pytest.mark.parametrize(("lam", "mu"), [(0.1, 0.5), (1e-12, 1e3), (1e3, 1e-12)])
+def test_one_unit(lam, mu):
+    t = np.array([0, 1e-6, 1, 1e6, 1e12, 1e100])
+    result = numbered(2, [(0, 1, lam), (1, 0, mu)], {1}).transient(t)
+    assert_within(result, "reliability", np.exp(-lam * t), 1e-10)
+    down = -lam / (lam + mu) * np.expm1(-(lam + mu) * t)
+    np.testing.assert_allclose(result.states["1"], down, rtol=1e-12)
+
+
+def test_a_stiff_system_decays_at_the_rate_of_its_mtsf():
+    result = standby().transient([1e21, 3e21], {"lambda": 1e-9, "mu": 1e3})
+    assert_within(result, "reliability", np.exp([-1, -3]), 1e-10)
+
+
+def test_discrete_steps_and_periodicity():
+    unit = numbered(2, [(0, 1, 0.1), (1, 0, 0.3)], {1}, time="discrete").transient([0, 1, 7])
+    assert_within(unit, "availability", 0.75 + 0.25 * 0.6 ** np.array([0, 1, 7]), 1e-10)
+    assert_within(unit, "reliability", 0.9 ** np.array([0, 1, 7]), 1e-10)
+    flip = numbered(2, [(0, 1, 1), (1, 0, 1)], {1}, time="discrete")
+    assert flip.transient([10**15, 10**15 + 1]).availability.tolist() == [1, 0]
+    with pytest.raises(ModelError, match="whole number of steps"):
+        flip.transient(1.5)
+    with pytest.raises(ModelError, match="not -1"):
+        flip.transient(-1)
+
+
+@pytest.mark.parametrize("time", ["continuous", "discrete"])
+def test_a_long_chain_counts_arrivals(time):
+    model = numbered(1501, [(i, i + 1, 0.5) for i in range(1500)], {1500}, time=time)
+    t = np.array([3100, 0, 2900])
+    truth = stats.binom.cdf(1499, t, 0.5) if time == "discrete" else stats.poisson.cdf(1499, t / 2)
+    assert_within(model.transient(t), "reliability", truth, 1e-10)
+    with pytest.raises(Unsupported, match="too long a horizon"):
+        model.transient(1e12)
+
+
+@settings(max_examples=12)
+@given(erlang_models())
+def test_erlang_clocks_agree_with_their_phases(pair):
+    model, phases = pair
+    times = [0, 0.01, 2, 30]
+    result, truth = model.transient(times), np.array([phases.at(t) for t in times])
+    assert_within(result, "reliability", truth[:, 0], 1e-7)
+    assert_within(result, "availability", truth[:, 1], 1e-7)
+
+
+def test_a_fixed_repair_time_at_and_around_its_kink():
+    """One unit is up at t after n repairs with the Poisson chance of n failures in t - n d."""
+    model = numbered(2, [(0, 1, 0.5), Transition(1, 0, clock="g")], {1}, clocks={"g": fixed(2)})
+    times = [1, 1.999, 2, 2.001, 3, 4, 11]
+    truth = [
+        sum(stats.poisson.pmf(n, (t - 2 * n) / 2) for n in range(int(t // 2) + 1)) for t in times
+    ]
+    assert_within(model.transient(times), "availability", truth, 1e-3)
+    assert_within(model.transient([1, 3, 11]), "availability", np.array(truth)[[0, 4, 6]], 1e-7)
+
+
+def test_a_jump_is_continuous_from_the_right():
+    result = age_replacement(planned=fixed(5)).transient([30, 60, 62, 100])
+    lasts = math.exp(-(0.6**2.5))
+    assert_within(
+        result,
+        "reliability",
+        [math.exp(-(0.3**2.5)), lasts, lasts, lasts * math.exp(-(0.35**2.5))],
+        1e-3,
+    )
+    assert result.states["planned"][:2] == pytest.approx([0, lasts], abs=1e-4)
+
+
+def test_a_periodic_system_is_right_or_refused():
+    moves = [Transition(0, 1, clock="a"), Transition(1, 0, clock="b")]
+    model = numbered(2, moves, {1}, clocks={"a": fixed(0.7), "b": fixed(0.3)})
+    assert_within(model.transient([0.7, 1, 500.5, 500.8]), "availability", [0, 1, 1, 0], 1e-6)
+    with pytest.raises(Unsupported, match="use simulate"):
+        model.transient(1e6 + 0.5)
+
+
+def test_a_long_horizon_under_a_general_clock():
+    model = repaired({"distribution": "weibull", "shape": 0.7, "mean": 1}, **{"lambda": 1e-6})
+    exact = model.solve()
+    result = model.transient(exact["mtsf"])
+    assert abs(result.reliability[0] - math.exp(-1)) < 1e-6
+    assert_within(result, "availability", exact["availability"], 1e-6)
