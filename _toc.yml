@@ -11,6 +11,9 @@ parts:
       - file: notebooks/automatic_repair
       - file: notebooks/geometric_standby
       - file: notebooks/inspection_parallel
+  - caption: Your own model
+    chapters:
+      - file: book/accuracy
   - caption: About
     chapters:
       - file: book/references
