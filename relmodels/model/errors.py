@@ -19,6 +19,10 @@ class Unsupported(ModelError):
     """The model is valid but this method cannot treat it. The message names a way out."""
 
 
+class NoClosedForm(Unsupported):
+    """The model has numbers, but no closed form in the transforms of its clocks."""
+
+
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Join names for a message, cutting a long list short."""
     head = [str(name) for name in islice(names, most + 1)]

@@ -6,7 +6,7 @@ floats, decimals, fractions or polynomials.
 
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -98,8 +98,8 @@ def as_fraction(value: Any) -> Fraction:
     return Fraction(int(value)) if isinstance(value, Integral) else Fraction(repr(float(value)))
 
 
-def parse(source: object) -> Expression:
-    """Parse text, or a number, into an expression."""
+def parse(source: object, functions: Iterable[str] = ()) -> Expression:
+    """Parse text, or a number. ``functions`` are allowed besides `FUNCTIONS`."""
     if source is None or isinstance(source, bool | list | dict | tuple | set):
         raise ModelError(f"expected a number or an expression, not {source!r:.60}")
     text = str(source).strip()
@@ -107,7 +107,7 @@ def parse(source: object) -> Expression:
         raise ModelError(f"{text} is not a finite number")
     if len(text) > MAX_LENGTH:
         raise ModelError(f"{_quoted(text)} is longer than {MAX_LENGTH:,} characters")
-    return Expression(text, _Parser(text).run())
+    return Expression(text, _Parser(text, (*FUNCTIONS, *functions)).run())
 
 
 def _quoted(text: str) -> str:
@@ -121,8 +121,8 @@ def _digits(value: Fraction) -> float:
 class _Parser:
     """Recursive descent, with the precedence of Python. Constant parts are folded as it goes."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, functions: tuple[str, ...]) -> None:
+        self.text, self.functions = text, functions
         plain = _RAISED.sub(lambda m: f"^({m[0].translate(_LOWERED)})", text)
         found = _TOKEN.finditer(plain.translate(_TYPOGRAPHY))
         self.tokens = [(m.lastgroup or "", m[0].strip().replace("**", "^")) for m in found]
@@ -181,8 +181,8 @@ class _Parser:
                 self.fail(f"a number has more than {MAX_DIGITS:,} digits")
             self.steps.append(("number", Fraction(token)))
         elif kind == "name" and self.take("("):
-            if token not in FUNCTIONS:
-                self.fail(f"{unknown('function', token, FUNCTIONS)}; write products with *")
+            if token not in self.functions:
+                self.fail(f"{unknown('function', token, self.functions)}; write products with *")
             self.bracket(depth)
             self.steps.append(("unary", token))
         elif kind == "name":

@@ -53,7 +53,9 @@ def in_order(definitions: Mapping[str, object], wanted: Iterable[str], section: 
     try:
         return list(TopologicalSorter(needs).static_order())
     except CycleError as error:
-        cycle = error.args[1][::-1]
+        ring = error.args[1][:0:-1]
+        first = ring.index(min(ring, key=list(definitions).index))
+        cycle = ring[first:] + ring[: first + 1]
         raise ModelError(f"circular {section}: {' -> '.join(cycle)}", (section, cycle[0])) from None
 
 

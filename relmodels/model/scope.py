@@ -12,6 +12,9 @@ from .measures import in_order
 from .names import named, resolve
 from .values import Floats, Number, Points, Values, as_number
 
+MAX_STEPS = 1_000_000
+"""Numbers, names and operations in the distinct expressions of one model."""
+
 
 class Scope:
     """A parameter has a default, has none, or is derived from others by an expression."""
@@ -21,6 +24,7 @@ class Scope:
         self.defaults: dict[str, Number | None] = {}
         self.derived: dict[str, Expression] = {}
         self._used: set[str] = set()
+        self._steps = 0
         formulas = {}
         for name, value in self.declared.items():
             place, about = ("parameters", name), f"parameter {name!r}"
@@ -40,11 +44,16 @@ class Scope:
         }
 
     def read(
-        self, source: object, about: str = "", place: Place = (), measures: Iterable[str] = ()
+        self,
+        source: object,
+        about: str = "",
+        place: Place = (),
+        measures: Iterable[str] = (),
+        functions: Iterable[str] = (),
     ) -> Expression:
         """Parse an expression, and write out the derived parameters in it."""
         try:
-            parsed = parse(source)
+            parsed = parse(source, functions)
             names = self.declared | dict.fromkeys(measures) if measures else self.declared
             kind = "parameter or measure" if measures else "parameter"
             found = {name: resolve(name, names, kind) for name in parsed.names}
@@ -54,7 +63,11 @@ class Scope:
                 for name, real in found.items()
                 if real != name or real in self.derived
             }
-            return parsed.substitute(parts) if parts else parsed
+            written = parsed.substitute(parts) if parts else parsed
+            self._steps += len(written.steps) if place else 0
+            if self._steps > MAX_STEPS:
+                raise ModelError(f"the model's expressions pass {MAX_STEPS:,} steps in all")
+            return written
         except ModelError as error:
             raise ModelError(f"{about}: {error}" if about else str(error), place) from None
 
@@ -86,8 +99,13 @@ class Scope:
         """Checked values under their declared names."""
         if values is not None and not hasattr(values, "items"):
             raise ModelError(f"parameters must map names to values, not {values!r:.60}")
-        items = () if values is None else values.items()
-        return {self.settable(name): as_number(value, name) for name, value in items}
+        items = [] if values is None else list(values.items())
+        given = {self.settable(name): as_number(value, name) for name, value in items}
+        if len(given) < len(items):
+            raise ModelError(
+                f"one parameter is set twice among {listing(name for name, _ in items)}"
+            )
+        return given
 
     def require(self, points: Points, expressions: Iterable[Expression]) -> None:
         """Refuse expressions that use a parameter with no value."""

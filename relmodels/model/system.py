@@ -19,31 +19,7 @@ from .weights import Weights
 
 
 class System:
-    """States, transitions, parameters and measures. The arguments are the model file's keys.
-
-    Parameters
-    ----------
-    transitions
-        `Transition` objects, mappings, or tuples ``(source, target, rate or probability)``.
-    initial
-        The state at time 0.
-    up
-        The states that ``availability`` counts.
-    failed
-        The states that end ``mtsf``. By default, all that are not up.
-    parameters
-        Name to number, to ``None`` (no default), or to an expression in other parameters.
-    clocks
-        Name to a mapping such as ``{"distribution": "gamma", "shape": 2, "mean": "m"}``, or to a
-        frozen ``scipy.stats`` distribution.
-    measures
-        Name to ``{"time_in": states}``, to ``{"count": pairs of states}`` or to an expression.
-    time
-        ``"continuous"`` or ``"discrete"``.
-    states
-        The states in the order to show them, or a mapping from each to its description. If it is
-        given, a transition may name no other state.
-    """
+    """States, transitions, parameters and measures. `Model` describes the arguments."""
 
     def __init__(
         self,
@@ -59,6 +35,7 @@ class System:
         states: Iterable[Any] | None = None,
         name: str = "Model",
     ) -> None:
+        time = str(time).lower()
         if time not in ("continuous", "discrete"):
             raise ModelError(unknown("time", time, ("continuous", "discrete")), ("time",))
         self.name = str(name)
@@ -104,6 +81,24 @@ class System:
     def markov(self) -> bool:
         """Whether every time is exponential, or geometric."""
         return bool((self.weights.clock < 0).all())
+
+    @cached_property
+    def dynamics(self) -> list[Expression]:
+        """The expressions that decide how the system moves."""
+        arguments = (a for clock in self.clocks.values() for a in clock.arguments.values())
+        return [*self.weights.expressions, *arguments]
+
+    def __eq__(self, other: object) -> bool:
+        """Models are equal if they declare the same, however their numbers were written."""
+        return self._meaning() == other._meaning() if isinstance(other, System) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.states))
+
+    def _meaning(self) -> dict[str, Any]:
+        weights = [self.weights.expressions[row].steps for row in self.weights.row]
+        moves = [(*t[:2], t.clock, bool(t.restart)) for t in self.transitions]
+        return self.declaration() | {"transitions": (moves, weights)}
 
     def declaration(self) -> dict[str, Any]:
         """Plain data from which the constructor builds the same system."""
@@ -154,8 +149,7 @@ class System:
     def points(self, values: Values | None = None, varied: Values | None = None) -> Points:
         """Parameter values that are enough to solve the system."""
         points = self.scope.points(values, varied)
-        arguments = (a for clock in self.clocks.values() for a in clock.arguments.values())
-        self.scope.require(points, [*self.weights.expressions, *arguments])
+        self.scope.require(points, self.dynamics)
         return points
 
     def check(self, points: Points) -> Floats:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..model.errors import Unsupported
+from ..model.errors import NoClosedForm
 from .kernel import Kernel
 from .periods import Layout
 from .rational import Field, too_large
@@ -36,7 +36,7 @@ class ClosedSpell:
 
     def __init__(self, layout: Layout, weights: list[sympy.Expr], transform: Transform) -> None:
         if len(layout.names) > 1:
-            raise Unsupported(
+            raise NoClosedForm(
                 f"the race of {layout.describe()} has no closed form in the clocks' transforms. "
                 + _NUMBERS
             )
@@ -55,7 +55,7 @@ class ClosedSpell:
             self._order = list(TopologicalSorter(before).static_order())
         except CycleError as error:
             names = [layout.system.states[layout.spell.states[i]] for i in error.args[1]]
-            raise Unsupported(
+            raise NoClosedForm(
                 f"under clock {layout.names[0]!r} the exponential moves form a cycle "
                 f"({' -> '.join(names)}), so there is no closed form in its transform. {_NUMBERS}"
             ) from None

@@ -46,7 +46,8 @@ _SYMPY = OPERATORS | {"^": _power, "exp": sympy.exp, "log": sympy.log, "sqrt": s
 def as_sympy(expression: Expression, values: Values | None = None) -> sympy.Expr:
     """An expression in SymPy. A name with no value becomes a plain symbol of that name."""
     symbols = {name: sympy.Symbol(name) for name in expression.names}
-    return expression.evaluate({**symbols, **(values or {})}, sympy.Rational, _SYMPY)
+    calls = {item: sympy.Function(item) for kind, item in expression.steps if kind == "unary"}
+    return expression.evaluate({**symbols, **(values or {})}, sympy.Rational, calls | _SYMPY)
 
 
 def _variables(expression: sympy.Expr) -> set[sympy.Expr]:

@@ -1,11 +1,9 @@
 """Results that behave as mappings and display themselves in a notebook."""
 
 from collections.abc import Callable, Iterator, Mapping
-from html import escape
 from typing import Any
 
 from ..model.errors import unknown
-from .outofrange import OutOfRange
 
 
 class Results(Mapping[str, Any]):
@@ -57,9 +55,6 @@ class Solution(Results):
         self.states = states
 
     def _repr_html_(self) -> str:
-        shown = {
-            k: f"{v:.6g}" if isinstance(v, float | OutOfRange) else str(v) for k, v in self.items()
-        }
-        rows = "".join(f"<tr><th>{escape(k)}</th><td>{v}</td></tr>" for k, v in shown.items())
-        head = "<thead><tr><th>measure</th><th>value</th></tr></thead>"
-        return f'<table class="dataframe">{head}<tbody>{rows}</tbody></table>'
+        from ..show.summaries import results
+
+        return results(self)._repr_html_()

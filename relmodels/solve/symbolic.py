@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from ..model.errors import ModelError
-from ..model.expression import Expression, as_fraction
+from ..model.expression import MAX_LENGTH, Expression, as_fraction
 from ..model.measures import in_order
 from ..model.system import System
 from ..model.values import Points, Values
@@ -16,9 +16,10 @@ from .closedperiods import ClosedSpell
 from .kernel import Kernel, joined, markov_kernel
 from .numeric import Analysis, wanted
 from .periods import Layout
-from .rational import Field, Ratio, as_sympy
+from .rational import Field, Ratio, as_sympy, too_large
 from .regeneration import structure
 from .results import ByState, Results
+from .signs import upright
 from .technique import Technique
 from .transforms import Transform
 
@@ -78,16 +79,21 @@ class Derivation(Results):
     def _solve(self, names: list[str]) -> dict[str, sympy.Expr]:
         """An expression of measures stays a sum of their closed forms: that is how it is read."""
         forms: dict[str, sympy.Expr] = {}
+        sizes: dict[object, int] = {}
         self.short: dict[str, sympy.Expr] = {}
         for name in in_order(self._system.measures, names, "measures"):
             measure = self._system.measures[name]
             if isinstance(measure, Expression):
+                sizes[name] = sum(sizes.get(item, 1) for _, item in measure.steps)
+                if sizes[name] > MAX_LENGTH:
+                    raise too_large()
                 forms[name] = as_sympy(measure, self._numbers | forms)
                 self.short[name] = as_sympy(measure, self._numbers)
             else:
                 value = self._analysis.basic(measure)
                 forms[name] = sympy.oo if value is None else self._closed(value[0])
-                self.short[name] = forms[name]
+                self.short[name], sizes[name] = forms[name], 20
+        self.short = {name: self.short[name] for name in self._system.measures if name in forms}
         return {name: forms[name] for name in names}
 
     def _repr_latex_(self) -> str:
@@ -96,4 +102,4 @@ class Derivation(Results):
         return closed_forms(self)._repr_latex_()
 
     def _closed(self, value: Any) -> sympy.Expr:
-        return value.as_sympy() if isinstance(value, Ratio) else sympy.Rational(value)
+        return upright(value.as_sympy()) if isinstance(value, Ratio) else sympy.Rational(value)

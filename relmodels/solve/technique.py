@@ -11,6 +11,7 @@ from .closedperiods import ClosedSpell, Density
 from .kernel import Kernel
 from .longrun import graph, reachable
 from .rational import Field, too_large
+from .signs import upright
 
 Path = tuple[str, ...]
 _MOST_PATHS = 2000
@@ -76,9 +77,11 @@ class Technique:
             (p for p in self._p if p[0] in reached),
             key=lambda p: (index[p[0]], len(p), *map(index.get, p)),
         )
-        self.p, self.m = ({p: field(d[p]).as_sympy() for p in paths} for d in (self._p, self._m))
+        self.p, self.m = (
+            {p: upright(field(d[p]).as_sympy()) for p in paths} for d in (self._p, self._m)
+        )
         self.mu, self.cycle = (
-            {s: field(d[s]).as_sympy() if s in d else sympy.oo for s in self.regenerative}
+            {s: upright(field(d[s]).as_sympy()) if s in d else sympy.oo for s in self.regenerative}
             for d in (stay, cycle)
         )
 

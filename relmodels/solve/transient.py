@@ -43,6 +43,19 @@ class Transient:
         columns = {name: getattr(self, name) for name in ("reliability", "availability", "error")}
         return pd.DataFrame(columns, index=pd.Index(self.times, name="t"))
 
+    def records(self) -> list[dict[str, Any]]:
+        """A mapping per time, under the keys of the JSON output."""
+        return [
+            {
+                "t": t,
+                "reliability": float(self.reliability[i]),
+                "availability": float(self.availability[i]),
+                "states": {state: float(column[i]) for state, column in self.states.items()},
+                "error": float(self.error[i]),
+            }
+            for i, t in enumerate(self.times.tolist())
+        ]
+
     def _repr_html_(self) -> str:
         return self.to_frame().to_html()
 

@@ -1,0 +1,118 @@
+"""Model files: YAML or JSON, with the same keys as the constructor of a model."""
+
+import json
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from ..api import Model
+from ..model.collector import paused
+from ..model.errors import ModelError
+from ..model.system import System
+from .output import write_whole
+from .schema import validated
+from .text import decode, fault, read_bytes
+from .yamltree import Node, read_tree
+
+
+def load(path: str | PathLike[str], *, encoding: str | None = None) -> Model:
+    """Read a model file. A fault raises `ModelError` with the file and the line."""
+    with opened(Path(path), encoding) as model:
+        return model
+
+
+@contextmanager
+def opened(path: Path, encoding: str | None = None) -> Iterator[Model]:
+    """The model in a file. Inside the block, an error about a part of it gets that part's line."""
+    with paused():
+        tree = read_tree(path, decode(path, read_bytes(path), encoding))
+    try:
+        declared = validated(tree.value)
+        declared.setdefault("name", path.stem)
+        model = Model(**declared)
+    except ModelError as error:
+        raise _located(path, tree, error) from None
+    if "states" not in declared:
+        _warn_of_strays(path, tree, model)
+    try:
+        yield model
+    except ModelError as error:
+        raise (_located(path, tree, error) if error.place else error) from None
+
+
+def _located(path: Path, tree: Node, error: ModelError) -> ModelError:
+    return type(error)(str(fault(path, tree.line_of(error.place), str(error))))
+
+
+def _warn_of_strays(path: Path, tree: Node, model: Model) -> None:
+    """With no list of states, a misspelt one is a new state: a dead end or an orphan."""
+    named = model.is_up | (model.is_failed if tree.value.get("failed") else False)
+    for mine, other, key, what in (
+        (model.target, model.source, "to", "is never left"),
+        (model.source, model.target, "from", "is never entered"),
+    ):
+        strays = np.flatnonzero(~np.isin(mine, other) & (mine != model.start))
+        for k in strays[np.unique(mine[strays], return_index=True)[1]][:5].tolist():
+            if key == "to" and named[mine[k]]:
+                continue
+            state = model.states[mine[k]]
+            near = get_close_matches(state, [s for s in model.states[:5000] if s != state], 1)
+            hint = f"did you mean {near[0]!r}? If not," if near else "if that is meant,"
+            message = f"state {state!r} {what}; {hint} list the states under `states`"
+            warnings.warn(
+                str(fault(path, tree.line_of(("transitions", k, key)), message)), stacklevel=5
+            )
+
+
+def save(system: System, path: str | PathLike[str]) -> None:
+    """Write a model as JSON if the name ends in ``.json``, and otherwise as YAML."""
+    write_whole({Path(path): as_text(system, Path(path).suffix.lower() == ".json")})
+
+
+def as_text(system: System, as_json: bool = False) -> str:
+    """The content of a model's file."""
+    for name, clock in system.clocks.items():
+        if clock.frozen:
+            raise ModelError(
+                f"clock {name!r} is a SciPy distribution, which a file cannot hold; use a named one"
+            )
+    declared = {key: _plain(value) for key, value in system.declaration().items() if value != {}}
+    if as_json:
+        return json.dumps(declared, indent=2) + "\n"
+    # The reader folds exotic spaces and line ends, so names that hold them go in escapes.
+    unicode = not re.search("[\xa0\x85\u2028\u2029]", json.dumps(declared, ensure_ascii=False))
+    return "".join(
+        yaml.safe_dump(
+            {key: value},
+            sort_keys=False,
+            default_flow_style=None if isinstance(value, list) or _nested(value) else False,
+            allow_unicode=unicode,
+            width=100,
+        )
+        for key, value in declared.items()
+    )
+
+
+def _nested(value: Any) -> bool:
+    return isinstance(value, dict) and any(isinstance(item, dict) for item in value.values())
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    return float(value) if isinstance(value, float) else str(value)

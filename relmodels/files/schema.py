@@ -1,0 +1,161 @@
+"""The shape of a model file: checked by pydantic, and published as a JSON Schema.
+
+What the names and expressions mean is checked by the model itself, as it is for Python.
+"""
+
+from typing import Annotated, Any, Required
+
+from pydantic import (
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+    with_config,
+)
+from typing_extensions import TypedDict
+
+from ..model.clocks import ARGUMENTS
+from ..model.errors import ModelError, Place, unknown
+
+# The reader gives every scalar as text. An editor that checks the file sees YAML's own types.
+Name = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
+Value = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
+_closed = with_config(ConfigDict(extra="forbid"))
+_by_type = Discriminator(lambda value: "<mapping>" if isinstance(value, dict) else "<other>")
+
+
+def _about(text: str) -> Any:
+    return Field(description=text)
+
+
+Transition = _closed(
+    TypedDict(  # type: ignore[operator]
+        "Transition",
+        {
+            "from": Required[Name],
+            "to": Required[Name],
+            "rate": Annotated[Value | None, _about("The rate of an exponential time.")],
+            "probability": Annotated[Value | None, _about("Per step, or the share of a clock.")],
+            "clock": Annotated[Name | None, _about("The clock on which it fires.")],
+            "restart": Annotated[bool, _about("Every clock starts afresh in the target.")],
+        },
+        total=False,
+    )
+)
+
+
+@_closed
+class Clock(TypedDict, total=False):
+    """A time with a general distribution."""
+
+    distribution: Required[Annotated[str, WithJsonSchema({"enum": list(ARGUMENTS)})]]
+    rate: Value
+    mean: Value
+    shape: Value
+    scale: Value
+    value: Value
+    low: Value
+    high: Value
+    mu: Value
+    sigma: Value
+    sd: Value
+
+
+@_closed
+class Measure(TypedDict, total=False):
+    """The long-run fraction of time in some states, or the firings of some transitions."""
+
+    time_in: list[Name]
+    count: list[Annotated[list[Name], Field(min_length=2, max_length=2)]]
+
+
+States = Annotated[
+    Annotated[dict[str, Name | None], Tag("<mapping>")] | Annotated[list[Name], Tag("<other>")],
+    _by_type,
+]
+Definition = Annotated[
+    Annotated[Measure, Tag("<mapping>")] | Annotated[Value, Tag("<other>")], _by_type
+]
+
+
+@_closed
+class ModelFile(TypedDict, total=False):
+    """A repairable system for relmodels."""
+
+    name: Name | None
+    time: Annotated[str | None, WithJsonSchema({"enum": ["continuous", "discrete", None]})]
+    parameters: Annotated[dict[str, Value | None] | None, _about("Defaults; one may be empty.")]
+    clocks: dict[str, Clock] | None
+    states: Annotated[States | None, _about("If given, transitions may name no other state.")]
+    initial: Required[Name]
+    up: Required[Annotated[list[Name], _about("The states that availability counts.")]]
+    failed: Annotated[list[Name] | None, _about("The states that end the MTSF.")]
+    transitions: Required[list[Transition]]  # type: ignore[valid-type]
+    measures: dict[str, Definition] | None
+
+
+_ADAPTER = TypeAdapter(ModelFile)
+_KEYS: dict[Any, Any] = {"transitions": Transition, "clocks": Clock, "measures": Measure}
+_WANTED = {
+    "string_type": "one name, number or expression",
+    "list_type": "a list, as in [a, b]",
+    "dict_type": "a mapping, as in {key: value}",
+    "bool_parsing": "true or false",
+    "bool_type": "true or false",
+    "too_short": "a pair of states",
+    "too_long": "a pair of states",
+}
+
+
+def json_schema() -> dict[str, Any]:
+    """The schema that editors can check a model file against."""
+    schema: dict[str, Any] = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **_ADAPTER.json_schema(),
+    }
+    schema["properties"]["$schema"] = {"type": "string"}
+    return schema
+
+
+def validated(data: Any) -> dict[str, Any]:
+    """The arguments of a model. Keys that were left empty are dropped."""
+    if isinstance(data, dict):  # the key by which an editor finds the schema
+        data = {key: value for key, value in data.items() if key != "$schema"}
+    try:
+        checked = _ADAPTER.validate_python(data)
+    except ValidationError as errors:
+        # A misspelt key is both unknown and missing, and the first says more.
+        first = min(
+            errors.errors(include_input=False), key=lambda e: e["type"] != "extra_forbidden"
+        )
+        place = tuple(part for part in first["loc"] if part not in ("<mapping>", "<other>"))
+        raise ModelError(_message(first["type"], place), place) from None
+    for name, value in (checked.get("parameters") or {}).items():
+        if name.isdigit() and value is None:
+            raise ModelError(_comma(name), ("parameters", name))
+    return {key: value for key, value in checked.items() if value is not None}
+
+
+def _comma(key: object) -> str:
+    return f"stray {key!r} after a comma; write decimals with a point"
+
+
+def _message(kind: str, place: Place) -> str:
+    def words(parts: Place) -> str:
+        return ", ".join(f"item {p + 1}" if isinstance(p, int) else p for p in parts)
+
+    inside = f"{words(place[:-1])}: " if len(place) > 1 else ""
+    if kind == "extra_forbidden":
+        keys = (_KEYS[place[0]] if len(place) > 1 else ModelFile).__annotations__
+        key = str(place[-1])
+        return inside + (_comma(key) if key.isdigit() else unknown("key", key, keys))
+    if kind == "missing":
+        return f"{inside}key {place[-1]!r} is missing"
+    if not place:
+        return "a model file must be a mapping, with keys such as initial, up and transitions"
+    if place[0] == "measures" and place[2:3] == ("count",):
+        return f"{words(place[:2])}: count takes pairs, as in [[S0, S1]]"
+    return f"{words(place)} must be {_WANTED.get(kind, 'of another form')}"

@@ -1,0 +1,75 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from ..model.errors import ModelError
+
+MAX_BYTES = 20_000_000
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def fault(path: Path, line: int | None, message: str) -> ModelError:
+    """An error that names its file and line."""
+    return ModelError(f"{path}, line {line}: {message}" if line else f"{path}: {message}")
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, within the limit on size."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise fault(path, None, f"cannot read it: {error.strerror or error}") from None
+    if len(data) > MAX_BYTES:
+        raise fault(path, None, f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
+
+
+def decode(path: Path, data: bytes, encoding: str | None = None) -> str:
+    """Text with plain line ends. A byte-order mark outranks ``encoding``."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _guess(path, data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise ModelError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise fault(
+            path, line, f"this is not {encoding} text; save it as UTF-8, or name its --encoding"
+        ) from None
+    text = re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x00\x1a"))
+    if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise fault(path, line, "it holds a control character, so it is not a text file")
+    return text
+
+
+def _guess(path: Path, data: bytes) -> str:
+    head = data[:4000]
+    for order, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[order::2].count(0) > max(len(head) // 4, head[1 - order :: 2].count(0)):
+            return name
+    try:
+        data.decode("utf-8")
+        return "utf-8"
+    except UnicodeDecodeError:
+        pass
+    # A Greek symbol stands alone; an accented letter stands inside a Latin word.
+    letter = rb"[\xc1-\xd6\xd8\xd9\xe1-\xf6\xf8\xf9]"
+    alone = len(re.findall(rb"(?<![A-Za-z])" + letter + rb"(?![A-Za-z])", data))
+    name = "cp1253" if 2 * alone > len(re.findall(letter, data)) else "cp1252"
+    warnings.warn(
+        f"{path} is not UTF-8, so it was read as {name}; --encoding names another", stacklevel=2
+    )
+    return name
