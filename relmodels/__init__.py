@@ -6,6 +6,7 @@ from .lazy import on_first_use
 
 if TYPE_CHECKING:
     from .api import Model
+    from .files.modelfile import load
     from .model.errors import ModelError, Unsupported
     from .model.transitions import Transition
     from .solve.outofrange import OutOfRange
@@ -25,11 +26,13 @@ __all__ = [
     "agrees",
     "crossings",
     "identical",
+    "load",
     "with_law",
 ]
 
 _HOMES = {
     "api": ("Model",),
+    "files.modelfile": ("load",),
     "model.errors": ("ModelError", "Unsupported"),
     "model.transitions": ("Transition",),
     "solve.outofrange": ("OutOfRange",),

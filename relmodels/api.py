@@ -5,6 +5,7 @@ numbers does not wait for SymPy or pandas.
 """
 
 from collections.abc import Iterable
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from .model.system import System
@@ -20,13 +21,40 @@ if TYPE_CHECKING:
     from .solve.simulate import Simulation
     from .solve.symbolic import Derivation
     from .solve.transient import Transient
+    from .study.verdict import Record
 
 
 class Model(System):
-    """A repairable system. See `System` for the arguments.
+    """A repairable system. In every method, ``parameters`` overrides the defaults.
 
-    In every method, ``parameters`` overrides the defaults.
+    ``states``, ``initial``, ``up``, ``failed``, ``transitions``, ``parameters``, ``name`` and
+    ``time`` can be read back as attributes.
 
+    Parameters
+    ----------
+    transitions
+        `Transition` objects, mappings, or tuples ``(source, target, rate or probability)``.
+    initial
+        The state at time 0.
+    up
+        The states that ``availability`` counts.
+    failed
+        The states that end ``mtsf``. By default, all that are not up.
+    parameters
+        Name to number, to ``None`` (no default), or to an expression in other parameters.
+    clocks
+        Name to a mapping such as ``{"distribution": "gamma", "shape": 2, "mean": "m"}``, or to a
+        frozen ``scipy.stats`` distribution.
+    measures
+        Name to ``{"time_in": states}``, to ``{"count": pairs of states}`` or to an expression.
+    time
+        ``"continuous"`` or ``"discrete"``.
+    states
+        The states in the order to show them, or a mapping from each to its description. If it is
+        given, a transition may name no other state.
+
+    Examples
+    --------
     >>> unit = Model(
     ...     parameters={"lambda": 0.25, "mu": 1},
     ...     transitions=[("up", "down", "lambda"), ("down", "up", "mu")],
@@ -111,6 +139,58 @@ class Model(System):
         The list is empty if there is none. ``measure`` may be an expression.
         """
         return design.break_even(self, measure, parameter, between, parameters, level)
+
+    def optimum(
+        self,
+        measure: str,
+        parameter: str,
+        between: tuple[float, float],
+        parameters: Values | None = None,
+        *,
+        minimize: bool = False,
+    ) -> design.Optimum:
+        """Where in a range ``measure`` is greatest, or least: ``at``, ``value`` and ``at_end``."""
+        return design.optimum(self, measure, parameter, between, parameters, minimize)
+
+    def elasticities(
+        self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
+    ) -> "pd.DataFrame":
+        """The % change in each measure (columns) for 1% in each parameter (rows)."""
+        return design.elasticities(self, parameters, measures)
+
+    def audit(
+        self,
+        table: str | PathLike[str],
+        parameters: Values | None = None,
+        *,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+    ) -> list["Record"]:
+        """A verdict on each value in a CSV, TSV or xlsx file, with the cause of a mismatch."""
+        from .files.tables import read_table
+        from .study.audit import audit
+
+        printed = read_table(table, self, encoding=encoding, decimal=decimal, sheet=sheet)
+        return audit(self, printed, parameters, str(table))
+
+    def check_formula(self, formula: str, parameters: Values | None = None) -> "Record":
+        """A verdict on ``"measure = expression"``, with a point at which it is wrong, if it is."""
+        from .study.claims import check_formula
+
+        return check_formula(self, formula, parameters)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a model file, from which `load` gives an equal model."""
+        from .files.modelfile import save
+
+        save(self, path)
+
+    def to_prism(self, parameters: Values | None = None) -> str:
+        """A Markov model in the PRISM language."""
+        from .files.prism import prism
+
+        return prism(self, parameters)
 
     def __repr__(self) -> str:
         size = f"{len(self.states):,} states, {len(self.source):,} transitions"

@@ -2,12 +2,17 @@
 
 import io
 import sys
+import warnings
 
 import click
 
 from .. import __version__
 from ..model.errors import ModelError
+from .analyse import derive, simulate, solve
+from .audit import audit
 from .reproduce import reproduce
+from .sweep import sweep
+from .write import export, new
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -19,7 +24,8 @@ def cli() -> None:
     """
 
 
-cli.add_command(reproduce)
+for command in (new, solve, derive, sweep, simulate, audit, export, reproduce):
+    cli.add_command(command)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -28,7 +34,10 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        cli.main(arguments, prog_name="relmodels")
-    except ModelError as error:
-        click.echo(f"relmodels: {error}", err=True)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_: click.echo(f"relmodels: note: {text}", err=True)
+            warnings.simplefilter("default", UserWarning)
+            cli.main(arguments, prog_name="relmodels")
+    except (ModelError, MemoryError) as error:
+        click.echo(f"relmodels: {str(error) or 'there is not enough memory for this'}", err=True)
         sys.exit(2)

@@ -1,5 +1,102 @@
-"""Options that several commands share."""
+"""What the commands share: their options, and the reading of the model."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import Any
 
 import click
 
+from ..model.errors import ModelError
+
+Command = Callable[..., None]
+FILE = click.Path(path_type=Path, readable=False)
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+at_option = click.option(
+    "--at",
+    "times",
+    type=float,
+    multiple=True,
+    metavar="T",
+    help="Also give the reliability and availability at time T. May be repeated.",
+)
+
+
+def pairs(texts: Iterable[str], option: str, form: str) -> dict[str, str]:
+    """Split each ``NAME=TEXT``."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise ModelError(f"{option} takes {form}, not {text!r}")
+        if name in found:
+            raise ModelError(f"{option} names {name!r} twice")
+        found[name] = value
+    return found
+
+
+def reads_model(command: Command) -> Command:
+    """Pass a command the model that MODEL names, and the values of ``--set``."""
+
+    @click.argument("path", metavar="MODEL", type=FILE)
+    @click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Give a parameter another value. May be repeated.",
+    )
+    @click.option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of files that are not Unicode, such as cp1251.",
+    )
+    @wraps(command)
+    def run(path: Path, settings: tuple[str, ...], encoding: str | None, **rest: Any) -> None:
+        from ..files.modelfile import opened
+
+        given = pairs(settings, "--set", "NAME=VALUE")
+        for output in (rest.get(key) for key in ("out", "plot")):
+            for source in filter(None, (path, rest.get("table"))):
+                if output and output.resolve() == source.resolve():
+                    raise ModelError(
+                        f"{output} is an input of this command, and will not be overwritten"
+                    )
+        with opened(path, encoding) as model:
+            command(model, model.scope.given(given), **rest)
+
+    return run
+
+
+def table_options(command: Command) -> Command:
+    """The options that say how to read a table. They reach the command as ``reading``."""
+
+    @click.option(
+        "--decimal",
+        type=click.Choice([".", ","]),
+        help="The table's decimal mark, where it is ambiguous.",
+    )
+    @click.option(
+        "--sheet", metavar="NAME", help="The sheet of a workbook that has several tables."
+    )
+    @wraps(command)
+    def run(*arguments: Any, decimal: str | None, sheet: str | None, **rest: Any) -> None:
+        encoding = click.get_current_context().params["encoding"]
+        command(
+            *arguments, reading={"decimal": decimal, "sheet": sheet, "encoding": encoding}, **rest
+        )
+
+    return run
+
+
+def say(*parts: object) -> None:
+    """Print blocks of results with a blank line between them."""
+    click.echo("\n\n".join(str(part) for part in parts if part))
+
+
+def say_json(value: Any) -> None:
+    """Print results as JSON."""
+    from ..files.output import as_json
+
+    click.echo(as_json(value))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .options import json_option
+from .options import FILE, json_option, say_json
 
 if TYPE_CHECKING:
     from ..papers import Paper
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 @click.argument("paper", required=False)
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=FILE,
     metavar="DIR",
     help="Also write tables and figures here.",
 )
@@ -41,7 +41,7 @@ def reproduce(paper: str | None, out: Path | None, as_json: bool) -> None:
         output.write_whole(files)
         click.echo(f"Wrote {len(files)} files to {out}", err=True)
     if as_json:
-        click.echo(output.as_json([record.as_dict() for record in records]))
+        say_json([record.as_dict() for record in records])
         return
     for each in chosen:
         click.echo(f"{each.name}: {each.authors}")

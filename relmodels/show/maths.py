@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from ..model.names import spelled
-from ..solve.transforms import STAR, with_law
+from ..solve.signs import upright
+from ..solve.transforms import STAR
 from .words import GREEK
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Factor(sympy.Symbol):  # type: ignore[misc]
 class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         if isinstance(expr, Factor):
-            return rf"\mathcal{{F}}_{{{expr.name[2:]}}}"
+            return rf"\mathcal{{{expr.name[0]}}}_{{{expr.name[2:]}}}"
         if expr.name.endswith("_mean") and expr.name != "_mean":
             return rf"\bar{{{name_latex(expr.name.removesuffix('_mean'))}}}"
         return name_latex(expr.name)
@@ -76,37 +76,15 @@ def _width(expression: sympy.Expr) -> int:
     )
 
 
-def upright(form: sympy.Expr) -> sympy.Expr:
-    """Turn ``-(p - 1)/r`` into ``(1 - p)/r``, so that each factor is positive.
-
-    Signs are judged where every symbol is a small probability and every transform is near 1.
-    """
-    if form.is_Add:
-        return sympy.Add(*map(upright, form.args))
-    sign, factors = 1, []
-    for factor in sympy.Mul.make_args(form):
-        base, power = factor.as_base_exp()
-        if base.is_Add and power.is_Integer and _typical(base).is_negative:
-            sign, factor = sign * (-1) ** (power % 2), (-base) ** power
-        factors.append(factor)
-    return sympy.Mul(sign, *factors)
-
-
-def _typical(expression: sympy.Expr) -> sympy.Expr:
-    for call in expression.atoms(AppliedUndef):
-        if found := STAR.fullmatch(call.name):
-            expression = with_law(expression, found["clock"], lambda s: 1 / (1 + s / 10))
-    symbols = sorted(expression.free_symbols, key=str)
-    return expression.xreplace({s: sympy.Float(0.1 + i / 997) for i, s in enumerate(symbols)})
-
-
-def named_factors(forms: Mapping[str, Any]) -> tuple[dict[str, Any], dict[Factor, sympy.Expr]]:
+def named_factors(
+    forms: Mapping[str, Any], letter: str = "F"
+) -> tuple[dict[str, Any], dict[Factor, sympy.Expr]]:
     """The forms with each long sum inside them named, and those sums. Equal sums share a name."""
     names: dict[sympy.Expr, Factor] = {}
 
     def shorten(part: sympy.Expr) -> sympy.Expr:
         if part.is_Add and _width(part) > _WIDTH * 0.6:
-            return names.setdefault(part, Factor(f"F_{len(names) + 1}"))
+            return names.setdefault(part, Factor(f"{letter}_{len(names) + 1}"))
         return part.func(*map(shorten, part.args)) if part.is_Mul or part.is_Pow else part
 
     short = {}
@@ -142,13 +120,20 @@ class Equations:
         """The lines, to go inside an aligning environment."""
         return " \\\\[1ex]\n".join(self.lines)
 
+    def environment(self) -> str:
+        """The lines for a LaTeX document."""
+        return f"\\begin{{align*}}\n{self.body()}\n\\end{{align*}}"
+
     def _repr_latex_(self) -> str:
         return f"$$\\begin{{aligned}}\n{self.body()}\n\\end{{aligned}}$$"
 
 
-def equations(forms: Mapping[Any, Any]) -> Equations:
-    """Set SymPy expressions beside their left-hand sides: symbols, or LaTeX of your own."""
-    short, factors = named_factors(forms)
+def equations(forms: Mapping[Any, Any], letter: str = "F") -> Equations:
+    """Set SymPy expressions beside their left-hand sides: symbols, or LaTeX of your own.
+
+    Long factors are named with ``letter``.
+    """
+    short, factors = named_factors(forms, letter)
     sides = [*short.items(), *factors.items()]
     lefts = [left if isinstance(left, str) else latex(left) for left, _ in sides]
     return Equations(tuple(f"{a} &= {_lines(b)}" for a, (_, b) in zip(lefts, sides, strict=True)))

@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
+from ..model.errors import ModelError
 from ..study.chart import Chart
+from .words import greek, point
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..solve.transient import Transient
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -156,3 +161,28 @@ def time_chart(transient: "Transient") -> Chart:
     names = {"reliability": "reliability R(t)", "availability": "availability A(t)"}
     curves = transient.to_frame()[list(names)].rename(columns=names)
     return Chart("", "From the initial state", "time t", "probability", curves)
+
+
+def sweep_chart(
+    title: str,
+    table: "pd.DataFrame",
+    varied: list[str],
+    measure: str,
+    marks: Sequence[tuple[float, float]],
+) -> Chart:
+    """A sweep's measure against its first parameter, with a curve per setting of the others."""
+    first, *others = varied
+    groups = table.groupby(others, sort=False) if others else [((), table)]
+    if len(groups) > 2 * len(COLOURS):
+        raise ModelError(
+            f"a plot takes {2 * len(COLOURS)} curves, and this sweep has {len(groups)}"
+        )
+    curves = table.iloc[:0, :0].reindex(table[first].unique())
+    for setting, rows in groups:
+        label = point(dict(zip(others, setting, strict=True))) or measure
+        curves[label] = rows.drop_duplicates(first)[measure].to_numpy(float)
+    axes = {"x": curves.index.to_numpy(), "y": curves.to_numpy()}
+    scales = {
+        k: "log" for k, v in axes.items() if v.min() > 0 and np.median(v) < v.max() / 20 < np.inf
+    }
+    return Chart("", title, greek(first), measure, curves, marks=marks, scales=scales)

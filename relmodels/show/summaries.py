@@ -1,17 +1,21 @@
 """Tables that describe a model and its results."""
 
+import math
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..model.system import System
 from .table import Rich, Table, by_columns, formula_cell
-from .words import greek
+from .words import greek, in_latex
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..solve.simulate import Simulation
     from ..solve.symbolic import Derivation
+    from ..solve.transient import Transient
+    from .maths import Equations
 
 
 def condition(system: System, state: int) -> str:
@@ -21,18 +25,71 @@ def condition(system: System, state: int) -> str:
     return "up" if system.is_up[state] else "down"
 
 
-def states(system: System) -> Table:
-    """Each state with its condition and its description."""
-    described = bool(system.graph.descriptions)
+def states(system: System, probabilities: Mapping[str, Any] | None = None) -> Table:
+    """Each state with its condition, its description, and its long-run probability if given."""
+    columns = {
+        "state": system.states,
+        "counts as": [condition(system, i) for i in range(len(system.states))],
+        "probability": [(probabilities or {}).get(state, "") for state in system.states],
+        "meaning": [system.graph.descriptions.get(state, "") for state in system.states],
+    }
+    return by_columns(columns, "States")
+
+
+def results(solution: Mapping[str, Any]) -> Table:
+    """Each measure with its value."""
+    return Table(("measure", "value"), list(solution.items()), fold=False)
+
+
+def moments(transient: "Transient") -> Table:
+    """The reliability and the availability at each time, to the digits that the error leaves."""
     rows = [
-        (name, condition(system, i), system.graph.descriptions.get(name, ""))[: 2 + described]
-        for i, name in enumerate(system.states)
+        (
+            m["t"],
+            *(
+                round(m[k], -math.floor(math.log10(m["error"])))
+                for k in ("reliability", "availability")
+            ),
+            float(f"{m['error']:.1g}"),
+        )
+        for m in transient.records()
     ]
-    return Table(("state", "counts as", "meaning")[: 2 + described], rows, "States")
+    return Table(("t", "reliability", "availability", "error"), rows)
 
 
-def kernel(derivation: "Derivation") -> Table:
-    """Each transition probability, and each mean time."""
+def regeneration(derivation: "Derivation") -> str:
+    """Which states are regenerative."""
+    technique = derivation.kernel
+    if not technique.non_regenerative:
+        return "Every state that can be reached is regenerative."
+    kinds = (", ".join(names) for names in (technique.regenerative, technique.non_regenerative))
+    return "Regenerative states: {}. Non-regenerative: {}.".format(*kinds)
+
+
+def kernel_equations(derivation: "Derivation") -> "Equations":
+    """The kernel as equations, for LaTeX."""
+    from .maths import equations
+
+    def index(*names: str) -> str:
+        short = (re.sub(r"^S(?=\d+$)", "", name) for name in names)
+        return ",".join(
+            name if name.isascii() and name.isdigit() else rf"\text{{{in_latex(name)}}}"
+            for name in short
+        )
+
+    technique, forms = derivation.kernel, {}
+    for letter, entries in (("p", technique.p), ("m", technique.m)):
+        for (i, *by, j), form in entries.items():
+            forms[f"{letter}_{{{index(i, j)}}}" + (f"^{{({index(*by)})}}" if by else "")] = form
+    forms |= {rf"\mu_{{{index(i)}}}": form for i, form in technique.mu.items()}
+    cycles = {i: form for i, form in technique.cycle.items() if form != technique.mu[i]}
+    return equations(
+        forms | {rf"\mu'_{{{index(i)}}}": form for i, form in cycles.items()}, letter="K"
+    )
+
+
+def kernel(derivation: "Derivation", with_times: bool = False) -> Table:
+    """Each transition probability, and each mean time; ``with_times`` adds the m_ij."""
     technique = derivation.kernel
     rows: list[tuple[Any, ...]] = []
     for state, mu in technique.mu.items():
@@ -43,6 +100,10 @@ def kernel(derivation: "Derivation") -> Table:
             if source == state:
                 way = f" by way of {', '.join(by)}" if by else ""
                 rows.append(("", f"p to {target}{way}", _formula(p)))
+                if with_times:
+                    rows.append(
+                        ("", f"m to {target}{way}", _formula(technique.m[(source, *by, target)]))
+                    )
     return Table(("from", "quantity", "value"), rows, "Kernel")
 
 
@@ -64,9 +125,9 @@ def estimates(simulation: "Simulation", exact: Mapping[str, Any] | None = None) 
 
 
 def _formula(expression: Any) -> Rich:
-    from .maths import latex, upright
+    from .maths import latex
 
-    return formula_cell(str(expression), r"\displaystyle " + latex(upright(expression)))
+    return formula_cell(str(expression), r"\displaystyle " + latex(expression))
 
 
 def frame(table: "pd.DataFrame", caption: str = "") -> Table:

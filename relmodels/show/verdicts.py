@@ -40,6 +40,24 @@ def causes(records: Iterable[Record], by: Sequence[str] = ("item",)) -> Table:
     return Table((*by, "values", "verdict", "cause, or what was recovered"), rows, fold=False)
 
 
+def tally(records: Sequence[Record]) -> str:
+    """The counts of the verdicts in a sentence."""
+    counts = Counter(record.verdict for record in records)
+    return f"Of {len(records)} values: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS) + "."
+
+
+def claim(record: Record) -> str:
+    """The verdict on a formula in a sentence."""
+    if record.verdict == "reproduced":
+        return f"The formula for {record.quantity} agrees with the model at every point tried."
+    values = ", ".join(f"{name} = {number(value, 10)}" for name, value in record.parameters.items())
+    printed, computed = (number(value, 10) for value in (record.as_published, record.computed))
+    return (
+        f"The formula for {record.quantity} is wrong at {values}:\n"
+        f"it gives {printed}, and the model gives {computed}."
+    )
+
+
 def varying(records: Sequence[Record]) -> list[str]:
     """The parameters that all the records have, and that differ between them."""
     shared = [k for k in records[0].parameters if all(k in r.parameters for r in records)]
@@ -76,7 +94,10 @@ def _pair(record: Record) -> Rich:
 
 
 def listed(
-    records: Sequence[Record], where: Sequence[str] | None = None, caption: str = ""
+    records: Sequence[Record],
+    where: Sequence[str] | None = None,
+    caption: str = "",
+    with_causes: bool = True,
 ) -> Table:
     """A row per printed value. ``where`` names the parameters to show, if not all that vary."""
     names = varying(records) if where is None else where
@@ -87,7 +108,7 @@ def listed(
             point({k: r.parameters[k] for k in names if k in r.parameters}),
             r.published,
             like(r.published, r.computed),
-            r.verdict + (f": {r.cause}" if r.cause else ""),
+            r.verdict + (f": {r.cause}" if r.cause and with_causes else ""),
         )
         for r in records
     ]

@@ -1,9 +1,32 @@
-"""Design questions: where a measure breaks even."""
+"""Design questions: where a measure breaks even, where it is best, and what moves it most."""
 
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..model.errors import ModelError
+from ..model.measures import TimeIn
 from ..model.system import System
 from ..model.values import Floats, Values
-from ..solve.numeric import Column, evaluate
-from .crossings import Curve, crossings
+from ..solve.numeric import Column, evaluate, wanted
+from ..solve.outofrange import decimal_of
+from .crossings import Curve, crossings, search_grid, signed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STEP = 1e-5
+
+
+class Optimum(NamedTuple):
+    """The best value of a parameter, the measure there, and whether that is an end of the range."""
+
+    at: float
+    value: float
+    at_end: bool
 
 
 def curve(system: System, quantity: str, parameter: str, values: Values | None = None) -> Curve:
@@ -13,6 +36,15 @@ def curve(system: System, quantity: str, parameter: str, values: Values | None =
         return evaluate(system, system.points(values, {parameter: x}), [quantity])[quantity]
 
     return at
+
+
+def is_valid(system: System, values: Values) -> bool:
+    """Whether every rate, probability and clock is valid at a point."""
+    try:
+        system.check(system.scope.points(values))
+    except ModelError:
+        return False
+    return True
 
 
 def break_even(
@@ -27,3 +59,78 @@ def break_even(
     system.expression(quantity)
     difference = f"({quantity}) - ({level})" if level else quantity
     return crossings(curve(system, difference, parameter, values), *between)
+
+
+def optimum(
+    system: System,
+    quantity: str,
+    parameter: str,
+    between: tuple[float, float],
+    values: Values | None,
+    minimize: bool,
+) -> Optimum:
+    """Scan the range, and close in on the best point of the scan."""
+    # Near 1, only its complement tells two fractions of time apart.
+    fraction = isinstance(system.measures.get(quantity), TimeIn)
+    x = search_grid(*between)
+    measure = curve(system, quantity, parameter, values)
+    y = signed(measure(x))
+    if np.isnan(y).all():
+        raise ModelError(f"{quantity} is undefined over the whole range")
+    if fraction and (np.nanmin(y) if minimize else np.nanmax(y)) > 0.99:
+        measure = curve(system, f"{quantity} - 1", parameter, values)
+        y = signed(measure(x))
+    sign = 1 if minimize else -1
+    ends = {float(x[0]): y[0], float(x[-1]): y[-1]}
+    for _ in range(9):
+        best = int(np.nanargmin(sign * y))
+        x = np.unique(
+            np.r_[np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 17), x[best]]
+        )
+        y = signed(measure(x))
+    best = int(np.nanargmin(sign * y))
+    level = [end for end, height in ends.items() if math.isclose(height, y[best], rel_tol=1e-13)]
+    at = level[0] if level else float(x[best])
+    return Optimum(
+        at, curve(system, quantity, parameter, values)(np.array([at])).item(0), bool(level)
+    )
+
+
+def elasticities(
+    system: System, values: Values | None, measures: Iterable[str] | None
+) -> "pd.DataFrame":
+    """The per cent change in each measure for one per cent in each parameter.
+
+    These are differences of second order, one-sided where a parameter is at its bound.
+    """
+    import pandas as pd
+
+    names = wanted(system, measures)
+    point = system.points(values).fixed
+    base = evaluate(system, system.points(values), names)
+    near_one = [k for k in names if isinstance(system.measures[k], TimeIn) and base[k][0] > 0.99]
+    texts = {name: f"{name} - 1" if name in near_one else name for name in names}
+    rows = {}
+    for parameter, value in point.items():
+        rows[parameter] = [math.nan] * len(names)
+        for steps, weights in (
+            ((0, -1, 1), (0, -1, 1)),
+            ((0, -1, -2), (3, -4, 1)),
+            ((0, 1, 2), (-3, 4, -1)),
+        ):
+            x = float(value) * (1 + _STEP * np.array(steps))
+            if all(is_valid(system, point | {parameter: v}) for v in x):
+                found = evaluate(system, system.points(values, {parameter: x}), texts.values())
+                rows[parameter] = [_slope(found[texts[k]], weights, base[k][0]) for k in names]
+                break
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), names)
+
+
+def _slope(heights: Column, weights: tuple[int, ...], base: float) -> float:
+    centre, exact = decimal_of(base), [decimal_of(height) for height in heights]
+    if not centre or not all(value.is_finite() for value in (centre, *exact)):
+        return math.nan
+    change = sum((w * value for w, value in zip(weights, exact, strict=True)), Decimal(0))
+    if abs(change) <= abs(exact[0]) / 10**14:  # rounding alone
+        return 0.0
+    return float(change / centre) / (2 * _STEP)

@@ -18,7 +18,7 @@ class Printed:
 
     item: str
     quantity: str
-    parameters: Mapping[str, float]
+    parameters: Mapping[str, Any]
     published: str
 
 
@@ -34,7 +34,7 @@ class Record:
     paper: str
     item: str
     quantity: str
-    parameters: Mapping[str, float]
+    parameters: Mapping[str, Any]
     published: str
     computed: float | None
     verdict: str
@@ -56,6 +56,13 @@ def last_place(published: str) -> Decimal:
     return Decimal((0, (1,), exponent)) if isinstance(exponent, int) else Decimal(0)
 
 
+def tolerance(published: str) -> Decimal:
+    """The last place, or the twelfth digit if more are printed: the solver vouches for twelve."""
+    printed = Decimal(published)
+    twelfth = Decimal((0, (1,), printed.adjusted() - 11)) if printed and printed.is_finite() else 0
+    return max(last_place(published), Decimal(twelfth))
+
+
 def agrees(published: str, value: float | None) -> bool:
     """Whether a value is less than one unit of the last digit away. Papers round or truncate.
 
@@ -68,11 +75,9 @@ def agrees(published: str, value: float | None) -> bool:
     exact = decimal_of(value)
     if not (printed.is_finite() and exact.is_finite()):
         return not exact.is_nan() and printed == exact
-    # Twelve digits are what the solver vouches for. Rounding to them also keeps a value that is
-    # exactly one unit away from slipping in through its last bit.
-    unit = max(last_place(published), Decimal((0, (1,), printed.adjusted() - 11)) * bool(printed))
+    # Rounding keeps a value that is exactly one unit away from slipping in through its last bit.
     with localcontext(long_decimals(14)):
-        return abs(+exact - printed) < unit
+        return abs(+exact - printed) < tolerance(published)
 
 
 def judge(

@@ -1,0 +1,68 @@
+"""``relmodels audit``."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..model.errors import ModelError
+from .options import FILE, json_option, reads_model, say, say_json, table_options
+
+if TYPE_CHECKING:
+    from ..api import Model
+
+_LISTED = 60
+
+
+@click.command()
+@reads_model
+@click.argument("table", type=FILE, required=False)
+@click.option(
+    "--formula",
+    "formulas",
+    multiple=True,
+    metavar='"MEASURE = ..."',
+    help="Check a printed formula. May be repeated.",
+)
+@table_options
+@json_option
+def audit(
+    model: "Model",
+    values: dict[str, Any],
+    table: Path | None,
+    formulas: tuple[str, ...],
+    reading: dict[str, Any],
+    as_json: bool,
+) -> None:
+    """Hold printed values or formulas against the model.
+
+    TABLE is a CSV, TSV or xlsx file with a column per parameter and measure, and a row per point.
+    Each value is judged at its printed precision, and the cause of a mismatch is searched for.
+    A parameter left empty in the model is recovered from the table.
+
+    Exit status 1 unless everything is reproduced.
+    """
+    from ..show import verdicts
+
+    if not table and not formulas:
+        raise ModelError("give a TABLE, or a --formula, to audit")
+    claims = [model.check_formula(formula, values) for formula in formulas]
+    records = model.audit(table, values, **reading) if table else []
+    wrong = [record for record in records if record.verdict != "reproduced"]
+    if as_json:
+        say_json([record.as_dict() for record in (*records, *claims)])
+    else:
+        more = f"... and {len(wrong) - _LISTED} more, which --json lists." * (len(wrong) > _LISTED)
+        listed = wrong and verdicts.listed(
+            wrong[:_LISTED], verdicts.varying(records), with_causes=False
+        )
+        say(
+            listed,
+            more,
+            records and verdicts.causes(records, ("quantity",)),
+            records and verdicts.tally(records),
+            *map(verdicts.claim, claims),
+        )
+    if wrong or any(claim.verdict != "reproduced" for claim in claims):
+        sys.exit(1)

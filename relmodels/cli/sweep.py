@@ -1,0 +1,211 @@
+"""``relmodels sweep``."""
+
+import sys
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..model.errors import ModelError
+from .options import FILE, json_option, pairs, reads_model, say, say_json
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..api import Model
+
+_FORM = "NAME=FROM:TO:COUNT"
+_MOST_CURVES = 100
+
+
+@click.command(short_help="Tabulate over a range; find break-even and best values.")
+@reads_model
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar=_FORM,
+    help="A parameter and its values. Add :log for even ratios, or give a list a,b,c. "
+    "Repeat it for a grid.",
+)
+@click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="NAME",
+    help="Keep only this measure or expression. May be repeated.",
+)
+@click.option("--out", type=FILE, metavar="FILE", help="Write the table here as CSV.")
+@click.option(
+    "--plot",
+    type=FILE,
+    metavar="FILE",
+    help="Draw the first --measure, or else the last measure, as .png, .svg or .pdf.",
+)
+@click.option(
+    "--break-even",
+    "even",
+    multiple=True,
+    metavar="MEASURE[=LEVEL]",
+    help="Find every crossing of LEVEL, by default 0.",
+)
+@click.option(
+    "--maximize", multiple=True, metavar="MEASURE", help="Find where MEASURE is greatest."
+)
+@click.option("--minimize", multiple=True, metavar="MEASURE", help="Find where MEASURE is least.")
+@click.option(
+    "--elasticities",
+    is_flag=True,
+    help="Give the % change in each measure for 1% in each parameter, at the defaults.",
+)
+@json_option
+def sweep(
+    model: "Model",
+    values: dict[str, Any],
+    vary: tuple[str, ...],
+    measures: tuple[str, ...],
+    out: Path | None,
+    plot: Path | None,
+    elasticities: bool,
+    as_json: bool,
+    **questions: tuple[str, ...],
+) -> None:
+    """Tabulate the measures over a range, and answer design questions.
+
+    The table is printed as CSV, or aligned on a terminal. If a question is asked, its answer is
+    printed instead. Questions are about the first parameter varied, over its range.
+
+    Example: relmodels sweep plant.yaml --vary lambda=0.01:0.5:50 --break-even profit
+    """
+    import pandas as pd
+
+    from ..files.output import csv_lines, write_whole
+    from ..show.summaries import frame
+
+    axes = {
+        model.scope.settable(k): _axis(k, text) for k, text in pairs(vary, "--vary", _FORM).items()
+    }
+    if not axes and (not elasticities or out or plot or any(questions.values())):
+        raise ModelError(f"give a parameter to vary, with --vary {_FORM}")
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ModelError(f"--plot writes .png, .svg or .pdf, not {plot.name!r}")
+    table = model.sweep(axes, values, measures=measures or None) if axes else pd.DataFrame()
+    answers = list(_answers(model, values, axes, questions)) if any(questions.values()) else []
+    slopes = model.elasticities(values, measures=measures or None) if elasticities else None
+    rows = table.itertuples(index=False)
+    files: dict[Path, Any] = {}
+    if out:
+        files[out] = csv_lines(list(table), table.itertuples(index=False))
+    if plot:
+        asked = [answer["measure"] for answer in answers if answer["measure"] in table]
+        files[plot] = _picture(
+            model, table, list(axes), [*measures, *asked, table.columns[-1]][0], answers, plot
+        )
+    write_whole(files)
+    if as_json:
+        found: dict[str, Any] = {"table": [dict(zip(table, row, strict=True)) for row in rows]}
+        found |= {"answers": answers} if answers else {}
+        say_json(found if slopes is None else found | {"elasticities": slopes.to_dict()})
+    elif answers or slopes is not None:
+        say(
+            "\n".join(map(_sentence, answers)), slopes is not None and frame(slopes, "Elasticities")
+        )
+    elif not out and sys.stdout.isatty():
+        say(frame(table))
+    elif not out:
+        sys.stdout.writelines(csv_lines(list(table), rows))
+
+
+def _axis(name: str, text: str) -> Any:
+    import numpy as np
+
+    from ..model.values import as_number
+    from ..study.sweep import MAX_POINTS
+
+    if ":" not in text:
+        return [float(as_number(part, name)) for part in text.split(",")]
+    parts = text.removesuffix(":log").split(":")
+    if len(parts) != 3:
+        raise ModelError(f"--vary takes {_FORM}, not '{name}={text}'")
+    low, high, count = (float(as_number(part, name)) for part in parts)
+    if count % 1 or not 1 + (low != high) <= count <= MAX_POINTS:
+        raise ModelError(f"--vary {name}: COUNT must be a whole number from 2 to {MAX_POINTS:,}")
+    if text.endswith(":log") and min(low, high) <= 0:
+        raise ModelError(f"--vary {name}: a log range needs positive ends")
+    x = (np.geomspace if text.endswith(":log") else np.linspace)(low, high, int(count))
+    return (
+        [float(f"{value:.15g}") for value in x] if count <= 100_000 else x
+    )  # 0.3, not 0.30000000000000004
+
+
+def _answers(
+    model: "Model",
+    values: dict[str, Any],
+    axes: dict[str, Any],
+    questions: dict[str, tuple[str, ...]],
+) -> Iterator[dict[str, Any]]:
+    from ..model.values import as_number
+
+    first, *others = axes
+    between = float(min(axes[first])), float(max(axes[first]))
+    for count, row in enumerate(product(*(axes[name] for name in others))):
+        if count >= _MOST_CURVES:
+            raise ModelError(
+                f"questions take at most {_MOST_CURVES} settings of the other parameters"
+            )
+        setting = dict(zip(others, row, strict=True))
+        about = {"parameter": first, "between": between, "parameters": setting}
+        for text in questions["even"]:
+            measure, _, right = (part.strip() for part in text.partition("="))
+            level = float(as_number(right or 0, "LEVEL"))
+            found = model.break_even(measure, first, between, values | setting, level=level)
+            yield {
+                "question": "break_even",
+                "measure": measure,
+                **about,
+                "level": level,
+                "crossings": found,
+            }
+        for kind in ("maximize", "minimize"):
+            for measure in questions[kind]:
+                best = model.optimum(
+                    measure, first, between, values | setting, minimize=kind == "minimize"
+                )
+                yield {"question": kind, "measure": measure, **about, **best._asdict()}
+
+
+def _sentence(answer: dict[str, Any]) -> str:
+    from ..show.words import number
+
+    measure, name = answer["measure"], answer["parameter"]
+    setting = "".join(f"{key} = {number(value)}: " for key, value in answer["parameters"].items())
+    if answer["question"] != "break_even":
+        word = "greatest" if answer["question"] == "maximize" else "least"
+        at, value = number(answer["at"]), number(answer["value"])
+        end = " (an end of the range)" * answer["at_end"]
+        return f"{setting}{measure} is {word} at {name} = {at}{end}: {value}"
+    if answer["crossings"]:
+        return f"{setting}{measure} = {answer['level']:g} at {name} = " + ", ".join(
+            map(number, answer["crossings"])
+        )
+    low, high = answer["between"]
+    return (
+        f"{setting}{measure} does not cross {answer['level']:g} for {name} from {low:g} to {high:g}"
+    )
+
+
+def _picture(
+    model: "Model",
+    table: "pd.DataFrame",
+    varied: list[str],
+    measure: str,
+    answers: list[dict[str, Any]],
+    path: Path,
+) -> bytes:
+    from ..show.plots import rendered, sweep_chart
+
+    mine = [answer for answer in answers if answer["measure"] == measure]
+    marks = [(x, answer["level"]) for answer in mine for x in answer.get("crossings", ())]
+    marks += [(answer["at"], answer["value"]) for answer in mine if "at" in answer]
+    return rendered(sweep_chart(model.name, table, varied, measure, marks), path.suffix[1:].lower())

@@ -1,0 +1,66 @@
+"""The commands that write a file: ``relmodels new`` and ``export``."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..model.errors import ModelError, unknown
+from .options import FILE, reads_model
+
+if TYPE_CHECKING:
+    from ..api import Model
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@click.option(
+    "--like",
+    default="starter",
+    metavar="NAME",
+    help="Start from age_replacement, k_out_of_n, discrete, or a paper's name.",
+)
+def new(path: Path, like: str) -> None:
+    """Write a commented starter model. An existing file is never overwritten."""
+    from .. import papers
+    from ..files.modelfile import as_text, load
+    from ..files.output import write_whole
+
+    examples = {
+        Path(str(file)).stem: file for file in (files("relmodels.files") / "examples").iterdir()
+    }
+    if like not in (*examples, *papers.names()):
+        raise ModelError(unknown("example", like, [*sorted(examples), *papers.names()]))
+    if path.exists():
+        raise ModelError(f"{path} already exists; choose another name")
+    as_json = path.suffix.lower() == ".json"
+    if like in examples and not as_json:
+        text = examples[like].read_text(encoding="utf-8")
+    else:
+        text = as_text(
+            load(str(examples[like])) if like in examples else papers.get(like).model(), as_json
+        )
+    write_whole({path: text})
+    click.echo(f"Wrote {path}. Next: relmodels solve {path}", err=True)
+
+
+@click.command()
+@reads_model
+@click.option(
+    "--prism", "as_prism", is_flag=True, help="In the PRISM language, which Storm reads too."
+)
+@click.option("--out", type=FILE, metavar="FILE", help="Write here instead of to standard output.")
+def export(model: "Model", values: dict[str, Any], as_prism: bool, out: Path | None) -> None:
+    """Write a Markov model for another tool.
+
+    Each measure's property stands in a comment above its rewards.
+    """
+    from ..files.output import write_whole
+
+    if not as_prism:
+        raise ModelError("name the format: --prism")
+    if out:
+        write_whole({out: model.to_prism(values)})
+    else:
+        click.echo(model.to_prism(values), nl=False)
