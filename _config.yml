@@ -22,8 +22,11 @@ launch_buttons:
   binderhub_url: ""
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
     bibtex_reference_style: author_year
     html_static_path: [book/static, relmodels/show/static]
     html_css_files: [relmodels.css]

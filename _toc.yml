@@ -13,6 +13,11 @@ parts:
       - file: notebooks/inspection_parallel
   - caption: Your own model
     chapters:
+      - file: book/tutorial
+      - file: book/model-file
+      - file: book/commands
+      - file: book/audit
+      - file: book/api
       - file: book/accuracy
   - caption: About
     chapters:

@@ -1,0 +1,48 @@
+"""The manual's examples run, and print what it says."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import relmodels
+from relmodels.cli import cli
+
+BOOK = Path(__file__).parent.parent / "book"
+FILE = r"```\{code-block\} \w+\n:caption: (\S+)\n(.*?)```"
+COMMAND = r"^\$ relmodels (.*)\n((?:(?!\$ |```).*\n)*)"
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "commands.md"])
+def test_commands(page, run, tmp_path, monkeypatch):
+    text = (BOOK / page).read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    for name, content in re.findall(FILE, text, re.DOTALL):
+        Path(name).write_text(content, encoding="utf-8")
+    examples = re.findall(COMMAND, text, re.MULTILINE)
+    assert len(examples) > 5
+    for command, shown in examples:
+        status, out, err = run(*shlex.split(command))
+        assert status == ("is wrong" in out or ("explained  " in out and "audit" in command)), err
+        assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
+
+
+def test_python(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, tried = doctest.testfile(str(BOOK / "api.md"), module_relative=False, encoding="utf-8")
+    assert tried and not failed
+
+
+def test_every_public_name_and_option_is_in_the_manual():
+    text = "".join(page.read_text(encoding="utf-8") for page in BOOK.glob("*.md"))
+    options = {
+        o
+        for command in cli.commands.values()
+        for p in command.params
+        for o in p.opts
+        if o[0] == "-"
+    }
+    names = {f"relmodels.{name}" for name in relmodels.__all__}
+    assert not {name for name in names | options if name not in text}
