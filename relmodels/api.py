@@ -4,10 +4,12 @@ The methods import what they need when they are called, so that a command which 
 numbers does not wait for SymPy or pandas.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
+from .model.collector import paused
+from .model.rule import MAX_STATES, grown
 from .model.system import System
 from .model.values import Values
 from .solve.numeric import evaluate, solve
@@ -67,10 +69,41 @@ class Model(System):
     mu/(lambda + mu)
     """
 
+    @classmethod
+    def from_rule(
+        cls,
+        start: Hashable,
+        moves: Callable[[Any], Iterable[Any]],
+        *,
+        up: Callable[[Any], bool],
+        failed: Callable[[Any], bool] | None = None,
+        measures: Values | None = None,
+        label: Callable[[Any], str] = str,
+        max_states: int = MAX_STATES,
+        **rest: Any,
+    ) -> Self:
+        """Build a model on every state that can be reached from ``start``.
+
+        ``moves(state)`` yields pairs ``(next state, rate or probability)``; in the place of the
+        rate, a dict gives other keys of a transition. ``up`` and ``failed`` test a state. So may a
+        measure's ``time_in``, and its ``count`` may test two. ``label`` names the states. More than
+        ``max_states`` is an error. Other arguments go to the constructor.
+        """
+        with paused():
+            return cls(**grown(start, moves, up, failed, measures or {}, label, max_states), **rest)
+
     def solve(
-        self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
+        self,
+        parameters: Values | None = None,
+        *,
+        measures: Iterable[str] | None = None,
+        exact: bool = False,
     ) -> Solution:
-        """The measures as numbers: all of them, or those named."""
+        """The measures as numbers: all of them, or those named. ``exact`` gives fractions."""
+        if exact:
+            from .solve.exact import solve_exactly
+
+            return solve_exactly(self, parameters, measures)
         return solve(self, parameters, measures)
 
     def value(self, expression: str, parameters: Values | None = None) -> float:

@@ -1,5 +1,6 @@
 """``relmodels solve``, ``derive`` and ``simulate``."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,15 +17,20 @@ _LISTED = 50
 @click.command()
 @reads_model
 @at_option
+@click.option("--exact", is_flag=True, help="Give the long-run values and the MTSF as fractions.")
 @json_option
-def solve(model: "Model", values: dict[str, Any], times: tuple[float, ...], as_json: bool) -> None:
+def solve(
+    model: "Model", values: dict[str, Any], times: tuple[float, ...], exact: bool, as_json: bool
+) -> None:
     """Compute every measure and the long-run state probabilities.
 
     Example: relmodels solve plant.yaml --set lambda=0.02 --at 100
     """
     from ..show.summaries import moments, results, states
 
-    solution = model.solve(values)
+    solution = model.solve(values, exact=exact)
+    if exact:
+        sys.set_int_max_str_digits(0)
     transient = model.transient(times, values) if times else None
     if as_json:
         found = {**solution, "states": solution.states}

@@ -11,7 +11,7 @@ from .clocks import read_clock
 from .errors import ModelError, unknown
 from .expression import Expression
 from .graph import Graph
-from .names import RESERVED, named, several
+from .names import RESERVED, named
 from .scope import Scope
 from .transitions import Transition, as_columns
 from .values import Floats, Points, Values
@@ -41,7 +41,7 @@ class System:
         self.name = str(name)
         self.time = time
         self.discrete = time == "discrete"
-        self._columns = as_columns(several(transitions, ("transitions",)), self.discrete)
+        self._columns = as_columns(transitions, self.discrete)
         self.graph = graph = Graph(states, self._columns["source"], self._columns["target"])
         self.states, self.source, self.target = graph.states, graph.source, graph.target
         self.initial = str(initial)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .errors import ModelError, unknown
+from .names import several
+from .values import Indices
 
 
 class Transition(NamedTuple):
@@ -40,15 +42,34 @@ class Transition(NamedTuple):
 KEYS = ("from", "to", *Transition._fields[2:])
 
 
-def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, list[Any]]:
+class Numbered(NamedTuple):
+    """Transitions whose ends are places in the list of states.
+
+    Looking names up is most of the cost of building a large model, and this spares it. A weight is
+    a rate or a probability, or a dict with the other keys of a transition.
+    """
+
+    source: Indices
+    target: Indices
+    weights: list[Any]
+
+
+def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, Any]:
     """One list per field of `Transition`, from any mix of the accepted forms."""
-    rows = list(items)
-    if set(map(type, rows)) == {tuple} and set(map(len, rows)) == {3}:
-        # Large models come this way, and are spared an object per transition.
-        columns = {name: [blank] * len(rows) for name, blank in Transition._field_defaults.items()}
-        fields = ("source", "target", "probability" if discrete else "rate")
-        return columns | {name: [row[i] for row in rows] for i, name in enumerate(fields)}
-    rows = [_as_transition(row, number, discrete) for number, row in enumerate(rows)]
+    if isinstance(items, Numbered):
+        if dict in set(map(type, items.weights)):
+            moves = (
+                {"from": 0, "to": 0, **w} if type(w) is dict else (0, 0, w) for w in items.weights
+            )
+            columns = as_columns(moves, discrete)
+        else:
+            columns = {
+                k: [blank] * len(items.weights) for k, blank in Transition._field_defaults.items()
+            }
+            columns["probability" if discrete else "rate"] = items.weights
+        return columns | {"source": items.source, "target": items.target}
+    listed = several(items, ("transitions",))
+    rows = [_as_transition(row, number, discrete) for number, row in enumerate(listed)]
     return {name: [row[i] for row in rows] for i, name in enumerate(Transition._fields)}
 
 

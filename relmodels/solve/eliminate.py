@@ -9,24 +9,38 @@ Gaussian elimination has $1 - p_{kk}$. Nothing cancels, so the smallest $x_k$ ha
 digits as the largest.
 
 States with no move between them are taken out together, so a long chain needs few rounds of
-array operations.
+array operations. Once removal starts to add more moves than it takes away, `fronts` finishes in
+dense blocks.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.errors import Unsupported
 from ..model.values import Indices, Mask
-from .arrays import Array, filled, over, stacked, sum_by, times
+from .arrays import Array, filled, is_exact, is_real, over, stacked, sum_by, times
+from .fronts import balance_in_blocks
+
+_FEW = 48
+_MOST_EXACT_MOVES = 20_000
 
 
 class Chain(NamedTuple):
-    """Moves between ``size`` states. ``weight`` has a row per move and a column per point."""
+    """Moves between ``size`` states. Move ``k`` weighs ``table[row[k]]``, a value per point.
+
+    Picking moves therefore copies no weights, which in a sweep are most of the memory.
+    """
 
     size: int
     source: Indices
     target: Indices
-    weight: Array
+    table: Array
+    row: Indices
+
+    def only(self, moves: Indices) -> "Chain":
+        """The chain with some of its moves."""
+        return Chain(self.size, self.source[moves], self.target[moves], self.table, self.row[moves])
 
 
 class _Round(NamedTuple):
@@ -45,17 +59,23 @@ def balance(chain: Chain, last: int = 0) -> Array:
     The chain must be irreducible, and its weights positive. State ``last`` is never removed.
 
     >>> rates = np.array([[1.0], [4.0]])
-    >>> x = balance(Chain(2, np.array([0, 1]), np.array([1, 0]), rates))
+    >>> x = balance(Chain(2, np.array([0, 1]), np.array([1, 0]), rates, np.arange(2)))
     >>> (x / x.sum()).ravel().tolist()
     [0.8, 0.2]
     """
-    rounds = []
+    rounds, like = [], chain.table
     chain = _merged(chain)
+    x = filled(like, 1, 1)
     while chain.size > 1:
-        chain, done = _remove(chain, _cheap_and_apart(chain, last))
-        last -= int(done.removed[:last].sum())
+        chosen, fills = _cheap_and_apart(chain, last)
+        if fills and chain.size > _FEW and is_real(chain.table):
+            x = balance_in_blocks(*chain[:3], chain.table[chain.row], last)
+            break
+        if fills and is_exact(chain.table) and len(chain.source) > _MOST_EXACT_MOVES:
+            raise Unsupported("the states are too interlinked for exact results; solve in floats")
+        chain, done = _remove(chain, chosen)
+        last -= int(chosen[:last].sum())
         rounds.append(done)
-    x = filled(chain.weight, 1, 1)
     for removed, source, target, weight, leaving in reversed(rounds):
         arriving = sum_by(times(x[source], weight), target, len(leaving))
         position = np.where(removed, len(x) + np.cumsum(removed), np.cumsum(~removed)) - 1
@@ -65,43 +85,46 @@ def balance(chain: Chain, last: int = 0) -> Array:
 
 def _merged(chain: Chain) -> Chain:
     """Drop loops, add up parallel moves, and sort by source."""
-    size, source, target, weight = chain
+    size, source, target, table, row = chain
     key = source * size + target
     order = np.flatnonzero(source != target)
     order = order[np.argsort(key[order], kind="stable")]
     key = key[order]
     first = np.ones(len(key), bool)
     first[1:] = key[1:] != key[:-1]
-    weight = weight[order]
-    if not first.all():
-        weight = sum_by(weight, np.cumsum(first) - 1, int(first.sum()))
-        order = order[first]
-    return Chain(size, source[order], target[order], weight)
+    if first.all():
+        return chain.only(order)
+    sums = sum_by(table, np.cumsum(first) - 1, int(first.sum()), row[order])
+    return Chain(size, source[order[first]], target[order[first]], sums, np.arange(len(sums)))
 
 
-def _cheap_and_apart(chain: Chain, last: int) -> Mask:
-    """States whose removal adds few moves, no two of them neighbours."""
-    size, source, target, _ = chain
-    cost = np.bincount(source, minlength=size) * np.bincount(target, minlength=size)
+def _cheap_and_apart(chain: Chain, last: int) -> tuple[Mask, bool]:
+    """States whose removal adds few moves, no two of them neighbours; and whether even
+    these would fill the chain in.
+    """
+    size, source, target = chain[:3]
+    out, into = np.bincount(source, minlength=size), np.bincount(target, minlength=size)
+    cost = out * into
     cost[last] = cost.max() + 1
-    chosen: Mask = cost <= max(2 * cost.min(), 4, np.partition(cost, size // 4)[size // 4])
+    sample = np.sort(cost[:: 1 + 2 * (size // 1000)])
+    chosen: Mask = cost <= max(2 * cost.min(), 4, sample[len(sample) // 4])
     # A golden-ratio scramble breaks ties: in index order, a path would lose one state a round.
     rank = cost + np.arange(size) * 0.6180339887498949 % 1
     chosen[np.where(rank[source] > rank[target], source, target)] = False
     chosen[last] = False
-    return chosen
+    return chosen, bool(cost[chosen].sum() > 1.6 * (out + into)[chosen].sum())
 
 
 def _remove(chain: Chain, removed: Mask) -> tuple[Chain, _Round]:
-    size, source, target, weight = chain
+    size, source, target, table, row = chain
     count = int(removed.sum())
     number = np.where(removed, np.cumsum(removed), np.cumsum(~removed)) - 1
     exits, enters = removed[source], removed[target]
     out, into, rest = (np.flatnonzero(mask) for mask in (exits, enters, ~(exits | enters)))
     source, target = number[source], number[target]
-    owner, through, outgoing = source[out], target[into], weight[out]
-    leaving = sum_by(outgoing, owner, count)
-    done = _Round(removed, source[into], through, weight[into], leaving)
+    owner, through = source[out], target[into]
+    leaving = sum_by(table, owner, count, row[out])
+    done = _Round(removed, source[into], through, table[row[into]], leaving)
 
     # Pair each move into a removed state with each move out of it.
     fan = np.bincount(owner, minlength=count)
@@ -111,11 +134,12 @@ def _remove(chain: Chain, removed: Mask) -> tuple[Chain, _Round]:
     second = offset[first] + np.arange(len(first))
     onward = done.source[first] != target[out][second]
     first, second = first[onward], second[onward]
-    rerouted = times(done.weight[first], over(outgoing, leaving[owner])[second])
+    rerouted = times(done.weight[first], over(table[row[out[second]]], leaving[through[first]]))
     smaller = Chain(
         size - count,
         np.concatenate([source[rest], done.source[first]]),
         np.concatenate([target[rest], target[out][second]]),
-        stacked(weight[rest], rerouted),
+        stacked(table[row[rest]], rerouted),
+        np.arange(len(rest) + len(first)),
     )
     return _merged(smaller), done

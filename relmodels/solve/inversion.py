@@ -133,6 +133,7 @@ class Inversion:
             np.r_[kernel.origin[ends], kernel.stay_origin],
             np.r_[kernel.destination[ends], np.full(len(kernel.time), system.start)],
             np.concatenate([kernel.firings[ends], s * kernel.time]),
+            np.arange(ends.sum() + len(kernel.time)),
         )
         reached = reachable(graph(*chain[:3]), system.start)
         x = np.zeros((size, len(s)), complex)

@@ -30,6 +30,11 @@ class Kernel(NamedTuple):
     stay_state: Indices
     time: Array
 
+    @property
+    def is_markov(self) -> bool:
+        """Whether each period is one unit of time in its own state, so that times need no work."""
+        return self.stay_origin is self.stay_state
+
 
 def markov_kernel(system: System, states: Indices, transitions: Indices, rates: Array) -> Kernel:
     """The periods of memoryless states, given the transitions that can leave them."""

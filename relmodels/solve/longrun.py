@@ -47,7 +47,6 @@ def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
     chain = _moves(kernel, kernel.destination != CONTINUES, size)
     label, closed, reached = _classes(chain, start)
     classes = np.unique(label[closed & reached])
-    length = sum_by(kernel.time, kernel.stay_origin, size)
     if len(classes) > 1:
         _, arrivals, where = _restarted(chain, reached & ~closed, start)
         chance = over(
@@ -58,10 +57,12 @@ def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
         inside = label == name
         members.append(np.flatnonzero(inside))
         x = balance(within(chain, inside, start))
-        x = over(x, total(times(x, length[members[-1]])))
+        x = over(x, _duration(kernel, x, inside))
         parts.append(times(x, chance[number]) if len(classes) > 1 else x)
     everywhere = len(members[0]) == size
     periods = parts[0] if everywhere else sum_by(stacked(*parts), np.concatenate(members), size)
+    if kernel.is_markov:
+        return LongRun(kernel, periods, periods)
     stays = times(periods[kernel.stay_origin], kernel.time)
     return LongRun(kernel, periods, sum_by(stays, kernel.stay_state, size))
 
@@ -79,13 +80,20 @@ def first_passage(kernel: Kernel, failed: Mask, start: int) -> Array | None:
     if (closed & working).any():
         return None
     x, failures, _ = _restarted(chain, working, start)
-    length = sum_by(kernel.time, kernel.stay_origin, len(failed))[np.flatnonzero(working)]
-    return over(total(times(x, length)), total(failures))
+    return over(_duration(kernel, x, working), total(failures))
+
+
+def _duration(kernel: Kernel, periods: Array, origins: Mask) -> Array:
+    """The time that some numbers of periods from some origins take."""
+    if kernel.is_markov:
+        return total(periods)
+    length = sum_by(kernel.time, kernel.stay_origin, len(origins))
+    return total(times(periods, length[np.flatnonzero(origins)]))
 
 
 def _moves(kernel: Kernel, which: Mask, size: int) -> Chain:
-    rows = slice(None) if which.all() else np.flatnonzero(which)
-    return Chain(size, kernel.origin[rows], kernel.destination[rows], kernel.firings[rows])
+    rows = np.flatnonzero(which)
+    return Chain(size, kernel.origin[rows], kernel.destination[rows], kernel.firings, rows)
 
 
 def _classes(chain: Chain, start: int) -> tuple[Indices, Mask, Mask]:
@@ -106,7 +114,9 @@ def within(chain: Chain, inside: Mask, start: int) -> Chain:
     rows = np.flatnonzero(inside[chain.source])
     number = np.cumsum(inside) - 1
     target = np.where(inside[chain.target[rows]], chain.target[rows], start)
-    return Chain(int(inside.sum()), number[chain.source[rows]], number[target], chain.weight[rows])
+    return Chain(
+        int(inside.sum()), number[chain.source[rows]], number[target], chain.table, chain.row[rows]
+    )
 
 
 def _restarted(chain: Chain, inside: Mask, start: int) -> tuple[Array, Array, Indices]:
@@ -114,4 +124,8 @@ def _restarted(chain: Chain, inside: Mask, start: int) -> tuple[Array, Array, In
     x = balance(within(chain, inside, start))
     exits = np.flatnonzero(inside[chain.source] & ~inside[chain.target])
     number = np.cumsum(inside) - 1
-    return x, times(x[number[chain.source[exits]]], chain.weight[exits]), chain.target[exits]
+    return (
+        x,
+        times(x[number[chain.source[exits]]], chain.table[chain.row[exits]]),
+        chain.target[exits],
+    )

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -62,29 +62,40 @@ def wanted(system: System, measures: Iterable[str] | str | None) -> list[str]:
     return [resolve(name, system.measures, "measure") for name in names]
 
 
+class _Kernels:
+    """A batch's kernels. Holding them apart from it leaves no cycle to keep its arrays alive."""
+
+    def __init__(self, system: System, points: Points, table: Floats, live: Mask) -> None:
+        self._system, self._table, self._live = system, table, live
+        self.periods = Periods(system, table, laws_at(system, points))
+        self._known: dict[tuple[bool, bool], Kernel] = {}
+
+    def kernel(self, stop: bool, shaken: bool = False) -> Kernel:
+        system = self._system
+        key = stop and not system.markov, shaken
+        if key not in self._known:
+            states, transitions, spells = structure(system, self._live, stop)
+            rates = self._table[system.weights.row[transitions]]
+            parts = (self.periods.kernel(spell, shaken) for spell in spells)
+            self._known[key] = joined([markov_kernel(system, states, transitions, rates), *parts])
+        return self._known[key]
+
+
 class Batch:
     """Points at which the same transitions can fire, solved together."""
 
     def __init__(self, system: System, points: Points, table: Floats, live: Mask) -> None:
         self.system = system
         self.points = points
-        self._table, self._live = table, live
-        self._periods = Periods(system, table, laws_at(system, points))
-        kernel = cache(self._kernel)
-        self.analysis = Analysis(system, lambda stop: kernel(stop and not system.markov, False))
-        self._shaken = Analysis(system, lambda stop: kernel(stop, True))
+        self._kernels = kernels = _Kernels(system, points, table, live)
+        self.analysis = Analysis(system, kernels.kernel)
+        self._shaken = Analysis(system, partial(kernels.kernel, shaken=True))
         self.columns: dict[str, Column] = {}
         self._outside: dict[str, Array] = {}
 
-    def _kernel(self, stop: bool, shaken: bool) -> Kernel:
-        states, transitions, spells = structure(self.system, self._live, stop)
-        rates = self._table[self.system.weights.row[transitions]]
-        markov = markov_kernel(self.system, states, transitions, rates)
-        return joined([markov, *(self._periods.kernel(spell, shaken) for spell in spells)])
-
     def _unsure(self, value: Array, again: Callable[[Analysis], Array]) -> Mask:
         """The points at which a result depends on entries of the kernel that underflowed."""
-        if not self._periods.underflowed:
+        if not self._kernels.periods.underflowed:
             return np.zeros(len(value), bool)
         with np.errstate(invalid="ignore"):
             return abs((Wide.of(again(self._shaken)) / value).scaled() - 1) > 1e-9
@@ -185,7 +196,7 @@ def _patched(column: Floats, values: dict[int, Any]) -> Column:
 
 def batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, Batch]]:
     """Split the points by memory, and by which rates are zero: that changes the chain's shape."""
-    step = max(1, min(_CELLS // (len(system.source) + len(system.states)), 4096))
+    step = max(1, min(_CELLS // (len(system.source) + len(system.states)), 16_384))
     for begin in range(0, points.count, step):
         span = slice(begin, begin + step)
         some = points.take(span)
@@ -230,4 +241,4 @@ def solve(system: System, values: Values | None, measures: Iterable[str] | None)
     ((_, batch),) = batches(system, system.points(values))
     columns = batch.measures(wanted(system, measures))
     results = {name: column.item(0) for name, column in columns.items()}
-    return Solution(results, ByState(system.graph.index, lambda i: batch.probability(i).item(0)))
+    return Solution(results, ByState(system.graph, lambda i: batch.probability(i).item(0)))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..model.errors import unknown
+from ..model.graph import Graph
 
 
 class Results(Mapping[str, Any]):
@@ -30,18 +31,18 @@ class Results(Mapping[str, Any]):
 class ByState(Mapping[str, Any]):
     """A value per state, made when it is asked for: there may be millions."""
 
-    def __init__(self, index: Mapping[str, int], value: Callable[[int], Any]) -> None:
-        self._index = index
+    def __init__(self, graph: Graph, value: Callable[[int], Any]) -> None:
+        self._graph = graph
         self._value = value
 
     def __getitem__(self, state: str) -> Any:
-        return self._value(self._index[state])
+        return self._value(self._graph.index[state])
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
+        return iter(self._graph.states)
 
     def __len__(self) -> int:
-        return len(self._index)
+        return len(self._graph.states)
 
     def __repr__(self) -> str:
         return repr(dict(self)) if len(self) <= 100 else f"<values of {len(self):,} states>"

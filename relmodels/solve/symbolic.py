@@ -48,7 +48,7 @@ class Derivation(Results):
         self._analysis = Analysis(system, self._kernel)
         super().__init__(self._solve(wanted(system, measures)))
         self.states = ByState(
-            system.graph.index, lambda i: self._closed(self._analysis.long_run.occupancy[i, 0])
+            system.graph, lambda i: self._closed(self._analysis.long_run.occupancy[i, 0])
         )
 
     @cached_property

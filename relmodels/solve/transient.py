@@ -107,7 +107,7 @@ def transient(system: System, times: Iterable[float] | float, values: Values | N
         np.minimum(table[:, mask].sum(axis=1), 1)
         for table, mask in ((stopped, ~system.is_failed), (free, system.is_up))
     )
-    states = ByState(system.graph.index, lambda i: free[:, i])
+    states = ByState(system.graph, lambda i: free[:, i])
     return Transient(checked, reliability, availability, states, error)
 
 

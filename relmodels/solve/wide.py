@@ -14,6 +14,7 @@ from ..model.values import Floats, Indices, long_decimals
 
 _ZERO = -(2**60)
 """The exponent of zero: below every other, and safe to add to itself."""
+_BAND = 500
 
 
 class Wide:
@@ -36,6 +37,10 @@ class Wide:
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.mantissa.shape)
+
+    @property
+    def T(self) -> "Wide":
+        return Wide(self.mantissa.T, self.exponent.T)
 
     def __len__(self) -> int:
         return len(self.mantissa)
@@ -65,6 +70,22 @@ class Wide:
 
     def __rtruediv__(self, other: Any) -> "Wide":
         return Wide.of(other) / self
+
+    def __matmul__(self, other: "Wide") -> "Wide":
+        """Split both factors into bands of exponents whose products floats can hold."""
+        rows = self.exponent.max(axis=1, keepdims=True)
+        columns = other.exponent.max(axis=0, keepdims=True)
+        left, right = (rows - self.exponent) // _BAND, (columns - other.exponent) // _BAND
+        bands = np.unique(left[self.mantissa > 0]), np.unique(right[other.mantissa > 0])
+        result = Wide.of(np.zeros((len(self), other.shape[1])))
+        if len(bands[0]) * len(bands[1]) > len(other):
+            return sum((self[:, k, None] * other[k] for k in range(len(other))), result)
+        parts = [np.where(right == q, other.scaled(columns - q * _BAND), 0) for q in bands[1]]
+        for p in bands[0]:
+            part = np.where(left == p, self.scaled(rows - p * _BAND), 0)
+            for q, theirs in zip(bands[1], parts, strict=True):
+                result += Wide.of(part @ theirs, rows + columns - (p + q) * _BAND)
+        return result
 
     def scaled(self, exponent: Any = 0) -> Floats:
         """Floats of ``self / 2**exponent``, which may underflow or overflow."""

@@ -1,5 +1,6 @@
 """One working unit and N cold spares, each of which takes time to activate."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from numbers import Integral
 
@@ -17,25 +18,28 @@ def model(N: int = 1) -> Model:
     """
     if not isinstance(N, Integral) or N < 1:
         raise ModelError(f"the number of spares N must be a whole number, 1 or more, not {N!r}")
-    states = [f"S{i}" for i in range(2 * N + 2)]
-    even, odd = states[::2], states[1::2]
-    return Model(
+    last = 2 * N + 1
+
+    def moves(i: int) -> Iterator[tuple[int, str]]:
+        if i < last:
+            yield i + 1, "beta" if i % 2 else "lambda"
+        if i == last:
+            yield i - 1, "mu"
+        elif i and i % 2 == 0:
+            yield i - 2, "mu"
+
+    return Model.from_rule(
+        0,
+        moves,
+        label="S{}".format,
         name=f"Cold standby with activation time, N = {N}",
         parameters={"lambda": 0.1, "mu": 0.2, "beta": 0.3}
         | {"C0": 1500, "C1": 300, "C2": 100, "C3": 200, "IC0": 100},
-        states=states,
-        initial="S0",
-        up=states[:-1],
-        transitions=[
-            *zip(even, odd, ["lambda"] * (N + 1), strict=True),
-            *zip(odd[:-1], even[1:], ["beta"] * N, strict=True),
-            *zip(even[1:], even[:-1], ["mu"] * N, strict=True),
-            (odd[-1], even[-1], "mu"),
-        ],
+        up=lambda i: i < last,
         measures={
-            "operating": {"time_in": even},
-            "activation": {"time_in": odd[:-1]},
-            "busy": {"time_in": states[1:]},
+            "operating": {"time_in": lambda i: i % 2 == 0},
+            "activation": {"time_in": lambda i: i % 2 == 1 and i < last},
+            "busy": {"time_in": lambda i: i > 0},
             "visits": {"count": [("S0", "S1")]},
             "profit": f"C0*availability - C1*busy - C2*visits - C3*activation - {N}*IC0",
         },

@@ -1,0 +1,79 @@
+"""Measures as exact fractions."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from ..model.errors import Unsupported
+from ..model.expression import FUNCTIONS, OPERATORS, Expression, as_fraction
+from ..model.measures import in_order
+from ..model.system import System
+from ..model.values import Values
+from .kernel import markov_kernel
+from .numeric import Analysis, wanted
+from .results import ByState, Solution
+
+MAX_STATES = 25_000
+_MOST_BITS = 4_000_000
+
+
+def solve_exactly(
+    system: System, values: Values | None, measures: Iterable[str] | None
+) -> Solution:
+    """Each parameter is the decimal that it was typed as. An infinite MTSF is a float."""
+    if not system.markov:
+        raise Unsupported("exact fractions need a model with no general clocks")
+    if len(system.states) > MAX_STATES:
+        raise Unsupported(f"exact fractions take up to {MAX_STATES:,} states")
+    points = system.points(values)
+    present = system.check(points)[:, 0] > 0
+    known: dict[str, Any] = {name: as_fraction(value) for name, value in points.fixed.items()}
+    exact = (_evaluate(expression, known) for expression in system.weights.expressions)
+    table = np.array([fmpq(value.numerator, value.denominator) for value in exact], object)
+    live = np.flatnonzero(present[system.weights.row])
+    rates = table[system.weights.row[live]][:, None]
+    kernel = markov_kernel(system, np.arange(len(system.states)), live, rates)
+    analysis, names = Analysis(system, lambda stop: kernel), wanted(system, measures)
+    for name in in_order(system.measures, names, "measures"):
+        measure = system.measures[name]
+        if isinstance(measure, Expression):
+            system.scope.require(points, [measure])
+            known[name] = _evaluate(measure, known)
+        else:
+            value = analysis.basic(measure)
+            known[name] = math.inf if value is None else _fraction(value[0])
+    states = ByState(system.graph, lambda i: _fraction(analysis.long_run.occupancy[i, 0]))
+    return Solution({name: known[name] for name in names}, states)
+
+
+def _fraction(value: Any) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def _evaluate(expression: Expression, known: Values) -> Any:
+    def refuse(*_: Any) -> None:
+        raise Unsupported(
+            f"{expression.text[:60]!r} is no fraction of a workable size; solve in floats"
+        )
+
+    def bits(value: Any) -> int:
+        return (
+            max(map(int.bit_length, value.as_integer_ratio())) if isinstance(value, Fraction) else 0
+        )
+
+    def power(base: Any, exponent: Any) -> Any:
+        workable = exponent % 1 == 0 and bits(base) * abs(exponent) < _MOST_BITS
+        return base**exponent if workable else refuse()
+
+    def multiply(left: Any, right: Any) -> Any:
+        return left * right if bits(left) + bits(right) < _MOST_BITS else refuse()
+
+    operations: dict[str, Any] = {**OPERATORS, "^": power, "*": multiply}
+    try:
+        return expression.evaluate(known, Fraction, operations | dict.fromkeys(FUNCTIONS, refuse))
+    except ZeroDivisionError:
+        return math.nan
