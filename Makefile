@@ -12,7 +12,7 @@ export PATH := $(if $(VENV),$(abspath $(VENV))/bin:)$(PATH)
 # The checks run side by side, and their matrices are too small to gain from threads.
 CHECK := OMP_NUM_THREADS=1 $(PY) -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: book test notebooks html lint clean
+.PHONY: book test notebooks html lint bench clean
 
 book: notebooks
 	$(MAKE) html
@@ -40,6 +40,10 @@ $(VENV)/ready: requirements.txt pyproject.toml
 	@# Matplotlib announces its font cache on first use, which nbval would take for a change.
 	$(PY) -c "import matplotlib.font_manager"
 	touch $@
+
+bench: $(READY)
+	$(PY) -m pip install --quiet -r requirements.txt -e ".[bench]"
+	$(PY) -m benchmarks $(BENCH)
 
 clean:
 	rm -rf _build dist

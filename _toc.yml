@@ -19,6 +19,7 @@ parts:
       - file: book/audit
       - file: book/api
       - file: book/accuracy
+      - file: book/speed
   - caption: About
     chapters:
       - file: book/references

@@ -1,0 +1,1 @@
+"""relmodels against its peers. Run it with `make bench`."""

@@ -1,0 +1,117 @@
+"""Run every entry in a process of its own, and print a Markdown table.
+
+    python -m benchmarks [WORD ...]     only the cases whose names hold one of the words
+
+The full run also writes book/speed-results.md, which the book includes.
+"""
+
+import gc
+import json
+import math
+import os
+import platform
+import resource
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from .cases import CASES
+
+LIMIT = 30
+"""Seconds for one entry."""
+RIGHT = 1e-9
+"""A peer's setting counts as right if its error is below this."""
+
+
+def measure(case: str, entry: str) -> None:
+    """The best of up to seven runs, within about three seconds. The first one warms caches up."""
+    sys.set_int_max_str_digits(0)
+    job, check = CASES[case]()[entry]()
+    times: list[float] = []
+    while len(times) < 7 and (sum(times[1:]) < 3 and sum(times) < 10):
+        result = None
+        gc.collect()
+        start = time.perf_counter()
+        result = job()
+        times.append(time.perf_counter() - start)
+    kinds = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    peak = max(resource.getrusage(kind).ru_maxrss for kind in kinds) / 1024
+    print("\n" + json.dumps({"time": min(times), "memory": peak, "error": check(result)}))
+
+
+def attempt(case: str, entry: str) -> dict[str, Any]:
+    command = [sys.executable, "-m", "benchmarks", "--one", case, entry]
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=LIMIT, check=True)
+        found = json.loads(done.stdout.splitlines()[-1])
+    except subprocess.TimeoutExpired:
+        found = {"failure": f"over {LIMIT} s"}
+    except subprocess.CalledProcessError as error:
+        if entry.startswith("relmodels"):
+            raise SystemExit(error.stderr) from None
+        found = {"failure": "fails", "why": error.stderr.strip()[-150:]}
+    print(f"{case} / {entry}: {found}", file=sys.stderr)
+    return {"entry": entry, **found}
+
+
+def merit(found: dict[str, Any]) -> tuple[float, float]:
+    """The fastest right setting is the best; failing that, the least wrong."""
+    if "failure" in found:
+        return math.inf, math.inf
+    return float(f"{max(found['error'], RIGHT):.1g}"), found["time"]
+
+
+def rows(case: str) -> list[str]:
+    tools: dict[str, list[dict[str, Any]]] = {}
+    for entry in CASES[case]():
+        tools.setdefault(entry.split(":")[0], []).append(attempt(case, entry))
+    best = [min(settings, key=merit) for settings in tools.values()]
+    lines = []
+    for found in best:
+        cells = [found.get("failure"), "", "", ""]
+        if "time" in found:
+            error = (
+                ""
+                if math.isnan(found["error"])
+                else f"{found['error']:.0e}"
+                if found["error"]
+                else "0"
+            )
+            ratio = f"{found['time'] / best[0]['time']:.3g}" * (found is not best[0])
+            cells = [f"{found['time']:.3g}", ratio, f"{found['memory']:.0f}", error]
+        lines.append("| " + " | ".join([case * (found is best[0]), found["entry"], *cells]) + " |")
+    return lines
+
+
+def main(words: list[str]) -> None:
+    lines = [
+        "| work | tool: setting | seconds | ÷ ours | MB | error |",
+        "| --- | --- | ---: | ---: | ---: | ---: |",
+    ]
+    for case in CASES:
+        if not words or any(word in case for word in words):
+            lines += rows(case)
+    models = [
+        line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
+    ]
+    python = platform.python_version()
+    processor = models[0].split(":")[1].strip() if models else platform.machine()
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "stormpy", "quantecon")
+    )
+    lines += [
+        "",
+        f"{processor}, {os.cpu_count()} cores, Linux, Python {python}; {packages}.",
+    ]
+    print(text := "\n".join(lines))
+    if not words:
+        (Path(__file__).parent.parent / "book/speed-results.md").write_text(
+            text + "\n", encoding="utf-8"
+        )
+
+
+if __name__ == "__main__":
+    measure(*sys.argv[2:]) if sys.argv[1:2] == ["--one"] else main(sys.argv[1:])
