@@ -12,17 +12,21 @@ measured at earlier times, and added to the error.
 """
 
 import heapq
+import math
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from ..model.expression import as_fraction
 from ..model.system import System
-from ..model.values import Floats, Mask
+from ..model.values import Floats, Indices, Mask
 from .arrays import sum_by
 from .eliminate import Chain, balance
+from .flow import Flow
 from .kernel import CONTINUES, joined, markov_kernel
 from .longrun import graph, reachable, within
 from .periods import Laws, Layout, Race
@@ -32,6 +36,10 @@ _DAMPING = 20.0
 _FLOOR = 1e-8
 """Covers the aliasing, exp(-_DAMPING), and the rounding errors that the damping amplifies."""
 _FEWEST, _MOST = 128, 4096
+_FAIR = 1e-4
+"""An error above this, as at a kink, is worth four times `_MOST` terms."""
+_BLOCK = 64
+_MOST_FOLLOWED = 30
 _TERMS_PER_PERIOD = 8
 _MOST_JUMPS = 4000
 
@@ -43,6 +51,7 @@ class Inversion:
 
     def __init__(self, system: System, weights: Floats, live: Mask, laws: Laws, stop: bool) -> None:
         self._system, self._weights = system, weights
+        self._moving = live & ~(stop & system.is_failed[system.source])
         self._states, self._transitions, spells = structure(system, live, stop)
         self._races = [
             Race(Layout(system, s), weights[s.transitions], [laws[c][0] for c in s.clocks])
@@ -61,10 +70,11 @@ class Inversion:
             terms *= 2
         while True:
             half, most, full = self._sums(t, terms, jumps, (0.5, 0.75, 1))
-            error = 2 * float(max(abs(full - half).sum(), abs(full - most).sum()))
-            if error < _FLOOR or terms >= _MOST:
+            # The changes sum to zero, so that of any set of states is at most half their total.
+            error = 0.8 * float(max(abs(full - half).sum(), abs(full - most).sum()))
+            if error < (_FLOOR if terms < _MOST else _FAIR) or terms > _MOST:
                 break
-            terms = min(4 * terms, _MOST)
+            terms = min(4 * terms, _MOST) if terms < _MOST else 4 * _MOST
         level = 0
         while needed > _MOST * 16**level and level < 10:
             error += self._ripple(level, jumps is not None)
@@ -78,7 +88,7 @@ class Inversion:
         for t in latest * np.array([0.99371, 0.9618]):
             jumps = self._jumps(2 * t) if without_jumps else None
             smooth, full = self._sums(t, _MOST, jumps, (1 / 32, 1))
-            ripple = max(ripple, 2 * float(abs(full - smooth).sum()))
+            ripple = max(ripple, float(abs(full - smooth).sum()))
         return ripple
 
     def _sums(self, t: float, terms: int, jumps: Jumps | None, parts: tuple[float, ...]) -> Floats:
@@ -89,15 +99,50 @@ class Inversion:
         filters = factors * np.exp(-36 * (k / (terms * np.array(parts)[:, None])) ** 8)
         rules = [self._rule(race, t, s[-1]) for race in self._races]
         work = len(self._weights) + sum(race.layout.size**2 for race in self._races)
-        step = int(np.clip(2_000_000 // work, 1, 512))
+        step = _BLOCK * int(np.clip(30_000 // work, 1, 64))
         sums = np.zeros((len(parts), len(self._system.states)))
         for first in range(0, terms, step):
             span = slice(first, first + step)
             transform = self._restarted(s[span], rules)
-            if jumps:
-                transform = transform - jumps[1].T @ np.exp(-np.outer(jumps[0], s[span]))
+            if jumps and jumps[0].size:
+                transform = transform - self._jumps_transform(jumps, s[span])
             sums += (filters[:, span] @ transform.T).real
-        return sums + jumps[1][jumps[0] <= t].sum(axis=0) if jumps else sums
+        return sums + self._jumps_at(jumps, t) if jumps and jumps[0].size else sums
+
+    def _followed(self, changes: Floats) -> tuple[Indices, Floats]:
+        """The states that jumps touch or lead to, and the rates between them.
+
+        A jump is taken out together with its decay under those rates, or it would leave a sharp
+        kink behind. If the states are many, it is taken out as a plain step.
+        """
+        system, touched = self._system, np.flatnonzero(changes.any(axis=0))
+        rated = np.flatnonzero(self._moving & (system.weights.clock < 0))
+        moves = csr_array(
+            (self._weights[rated], (system.source[rated], system.target[rated])),
+            (len(system.states),) * 2,
+        )
+        states = np.flatnonzero(np.isfinite(dijkstra(moves, indices=touched, min_only=True)))
+        if len(states) > _MOST_FOLLOWED:
+            return touched, np.zeros((0, 0))
+        return states, moves[states][:, states].toarray()
+
+    def _jumps_transform(self, jumps: Jumps, s: Any) -> Any:
+        states, moves = self._followed(jumps[1])
+        steps = jumps[1][:, states].sum(axis=0) - _lost(s, jumps[0], jumps[1][:, states])
+        if moves.size:
+            steps = s[:, None] * _resolved(s, moves, len(moves), steps[:, None])[:, 0]
+        transform = np.zeros((jumps[1].shape[1], len(s)), complex)
+        transform[states] = steps.T
+        return transform
+
+    def _jumps_at(self, jumps: Jumps, t: float) -> Floats:
+        states, moves = self._followed(jumps[1])
+        ages, changes = t - jumps[0][jumps[0] <= t], jumps[1][jumps[0] <= t]
+        total = changes.sum(axis=0)
+        if moves.size and ages.size:
+            onward = Flow(moves).at(np.eye(len(moves)), ages)[0]
+            total[states] = np.einsum("ni,nij->j", changes[:, states], onward)
+        return total
 
     def _rule(self, race: Race, t: float, fastest: complex) -> list[tuple[Floats, Floats]]:
         """For each clock, times and weighted probabilities that resolve the fastest wave."""
@@ -202,11 +247,28 @@ def _discounted(race: Race, rule: list[tuple[Floats, Floats]], s: Any) -> Any:
     The times are found as a correction to the undiscounted ones, so nothing cancels at small s.
     """
     spent = sum(values[:, 1].sum(axis=0) for _, values in rule)
-    lost = [np.tensordot(-np.expm1(-np.outer(s, times)), values[:, 0], 1) for times, values in rule]
+    lost = [_lost(s, times, values[:, 0]) for times, values in rule]
     fired = [values[:, 0].sum(axis=0) - part for (_, values), part in zip(rule, lost, strict=True)]
-    moves = race.moves * (1 - np.eye(len(race.moves)))
-    generator = (moves - np.diag(moves.sum(axis=1)))[:-1, :-1]
-    column = s[:, None, None]
-    resolvent = column * np.eye(len(generator)) - generator.T
-    correction = np.linalg.solve(resolvent, np.swapaxes(sum(lost) - column * spent, 1, 2))
-    return np.moveaxis(np.array([spent + np.swapaxes(correction, 1, 2), *fired]), 1, -1)
+    correction = _resolved(s, race.moves, race.layout.size, sum(lost) - s[:, None, None] * spent)
+    return np.moveaxis(np.array([spent + correction, *fired]), 1, -1)
+
+
+def _resolved(s: Any, moves: Floats, size: int, rows: Any) -> Any:
+    """For each s, its ``rows`` times the inverse of s - Q, with Q on the first ``size`` states."""
+    moves = moves * (1 - np.eye(len(moves)))
+    generator = (moves - np.diag(moves.sum(axis=1)))[:size, :size]
+    matrices = s[:, None, None] * np.eye(size) - generator.T
+    return np.swapaxes(np.linalg.solve(matrices, np.swapaxes(rows, 1, 2)), 1, 2)
+
+
+def _lost(s: Any, times: Floats, values: Floats) -> Any:
+    """For evenly spaced s, the sum over the times of ``(1 - exp(-s t)) * values``.
+
+    Each s is a coarse step plus a fine one, so few exponentials and one matrix product suffice.
+    """
+    flat = values.reshape(len(times), math.prod(values.shape[1:]))
+    coarse, fine = (np.expm1(-np.outer(part, times)) for part in (s[::_BLOCK], s[:_BLOCK] - s[0]))
+    sums = np.zeros((len(coarse), _BLOCK, flat.shape[1]), complex)
+    for i in np.flatnonzero(flat.any(axis=0)):
+        sums[..., i] = ((1 + coarse) * flat[:, i]) @ fine.T + (coarse @ flat[:, i])[:, None]
+    return -sums.reshape(len(s), *values.shape[1:])

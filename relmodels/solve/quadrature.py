@@ -23,7 +23,7 @@ _EDGES = np.r_[-_EDGES[:0:-1], _EDGES]
 (_FINE, _FINE_WEIGHT), (_COARSE, _COARSE_WEIGHT) = map(np.polynomial.legendre.leggauss, (16, 11))
 _NODES = np.r_[_FINE, _COARSE]
 _RULES = np.array([np.r_[_FINE_WEIGHT, 0 * _COARSE], np.r_[0 * _FINE, _COARSE_WEIGHT]])
-_MOST_PANELS = 6000
+_MOST_PANELS = 60_000
 _CELLS = 4_000_000
 
 

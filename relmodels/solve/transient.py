@@ -23,7 +23,7 @@ _DENSE = 1000
 """States up to which any horizon is cheap."""
 _MOST_WORK = 5e9
 """Steps times transitions, for a larger chain."""
-_WORST = 0.01
+_WORST = 0.05
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,3 +102,13 @@ def test_a_long_horizon_under_a_general_clock():
     result = model.transient(exact["mtsf"])
     assert abs(result.reliability[0] - math.exp(-1)) < 1e-6
     assert_within(result, "availability", exact["availability"], 1e-6)
+
+
+def test_a_jump_into_a_short_stay():
+    """At the limit, every part that has lasted enters planned replacement, and then leaves it."""
+    result = age_replacement(limit=600, scale=1000).transient([600, 600.5])
+    entered = math.exp(-(0.6**2.5)) * np.exp([0, -0.5])
+    assert (abs(result.states["planned"][:2] - entered) < 1e-3).all()
+    assert (abs(result.reliability[0] - entered[0]) <= result.error[0] < 1e-3) and result.error[
+        2
+    ] < 0.01
