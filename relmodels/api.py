@@ -6,6 +6,7 @@ numbers does not wait for SymPy or pandas.
 
 from collections.abc import Callable, Hashable, Iterable
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from .model.collector import paused
@@ -20,6 +21,7 @@ from .study.sweep import sweep
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .files.tables import Source
     from .solve.simulate import Simulation
     from .solve.symbolic import Derivation
     from .solve.transient import Transient
@@ -193,25 +195,51 @@ class Model(System):
 
     def audit(
         self,
-        table: str | PathLike[str],
+        table: "Source",
         parameters: Values | None = None,
         *,
         encoding: str | None = None,
         decimal: str | None = None,
         sheet: str | None = None,
     ) -> list["Record"]:
-        """A verdict on each value in a CSV, TSV or xlsx file, with the cause of a mismatch."""
+        """A verdict on each value in a table, with the cause of a mismatch.
+
+        ``table`` is a CSV, TSV or xlsx file, or a mapping per row with the printed values as text.
+        """
         from .files.tables import read_table
         from .study.audit import audit
 
         printed = read_table(table, self, encoding=encoding, decimal=decimal, sheet=sheet)
-        return audit(self, printed, parameters, str(table))
+        return audit(
+            self,
+            printed,
+            parameters,
+            str(table) if isinstance(table, str | PathLike) else "the table",
+        )
 
     def check_formula(self, formula: str, parameters: Values | None = None) -> "Record":
         """A verdict on ``"measure = expression"``, with a point at which it is wrong, if it is."""
         from .study.claims import check_formula
 
         return check_formula(self, formula, parameters)
+
+    def report(
+        self,
+        path: str | PathLike[str],
+        parameters: Values | None = None,
+        *,
+        table: "Source | None" = None,
+        **reading: str | None,
+    ) -> None:
+        """Write the whole analysis as ``.html``, ``.ipynb`` or ``.tex``.
+
+        With a ``table`` it includes the audit, and takes the options of `audit` for reading it.
+        """
+        from .files.tables import read_table
+        from .show.report import write_report
+
+        model = self.replace(parameters=self.scope.given(parameters)) if parameters else self
+        write_report(model, Path(path), read_table(table, model, **reading) if table else ())
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file, from which `load` gives an equal model."""

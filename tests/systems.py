@@ -27,6 +27,22 @@ def standby(**changes):
     return Model(**declared | changes)
 
 
+AWKWARD = ["<b>up</b>", 'a&b_c "d" é', r"$x$ \N 100%"]
+
+
+def awkward():
+    """Names that mean something in HTML, Markdown, LaTeX or Graphviz."""
+    a, b, c = AWKWARD
+    return Model(
+        name="</title></script> <b>R&D</b> $5_% and $6 #{~^}",
+        parameters={"fail_rate": 0.5, "μ": 1},
+        transitions=[(a, b, "fail_rate"), (b, c, "μ"), (c, a, 1)],
+        initial=a,
+        up=[a, b],
+        measures={"time_out": {"time_in": [c]}},
+    )
+
+
 def numbered(size, moves, failed, **changes):
     """A model on the states 0 to size - 1."""
     up = [i for i in range(size) if i not in failed]

@@ -3,11 +3,15 @@
 import doctest
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import relmodels
+from relmodels import papers, show
 from relmodels.cli import cli
 
 BOOK = Path(__file__).parent.parent / "book"
@@ -46,3 +50,26 @@ def test_every_public_name_and_option_is_in_the_manual():
     }
     names = {f"relmodels.{name}" for name in relmodels.__all__}
     assert not {name for name in names | options if name not in text}
+
+
+def test_a_paper_is_added_as_the_contributors_page_says(tmp_path):
+    text = (BOOK / "contributing.md").read_text(encoding="utf-8")
+    shutil.copytree(BOOK.parent / "relmodels", tmp_path / "relmodels")
+    for name, content in re.findall(FILE, text, re.DOTALL):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    commands = (
+        [sys.executable, "-m", "relmodels", *c.split()]
+        for c, _ in re.findall(COMMAND, text, re.MULTILINE)
+    )
+    scorecard, *_ = [subprocess.check_output(command, cwd=tmp_path) for command in commands]
+    assert scorecard.split()[-5:] == [b"single_unit", b"2", b"1", b"1", b"0"]
+    assert (tmp_path / "notebooks/single_unit.ipynb").exists()
+
+
+def test_the_readme_has_the_computed_scorecard():
+    text = (BOOK.parent / "README.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(\w+)`.*?" + r"\| (\d+) " * 4, text, re.MULTILINE)
+    computed = show.scorecard(r for name, *_ in rows for r in papers.get(name).records()).rows
+    assert rows == [tuple(map(str, row)) for row in computed[:-1]]
+    assert "| all | {} | {} | {} | {} |".format(*computed[-1][1:]) in text

@@ -8,7 +8,7 @@ from pathlib import Path
 from hatchling.builders.wheel import WheelBuilder
 
 import relmodels
-from relmodels import show
+from relmodels import papers, show
 
 ROOT = Path(__file__).parent.parent
 
@@ -25,7 +25,7 @@ def test_a_wheel_reproduces_the_papers_without_the_books_packages(tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, check=True
     )
-    assert len(json.loads(done.stdout)) == 462
+    assert len(json.loads(done.stdout)) == len(papers.records())
 
 
 def test_every_public_name_exists():

@@ -12,7 +12,7 @@ from .analyse import derive, simulate, solve
 from .audit import audit
 from .reproduce import reproduce
 from .sweep import sweep
-from .write import export, new
+from .write import export, new, report
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -24,7 +24,7 @@ def cli() -> None:
     """
 
 
-for command in (new, solve, derive, sweep, simulate, audit, export, reproduce):
+for command in (new, solve, derive, sweep, simulate, audit, report, export, reproduce):
     cli.add_command(command)
 
 

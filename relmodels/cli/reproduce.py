@@ -47,7 +47,8 @@ def reproduce(paper: str | None, out: Path | None, as_json: bool) -> None:
         click.echo(f"{each.name}: {each.authors}")
         click.echo(causes(each.records()) if each.records() else "It prints no values.")
         counts = Counter(formula.verdict for formula in each.formulas())
-        click.echo("Formulas: " + ", ".join(f"{v} {n}" for v, n in counts.most_common()) + "\n")
+        found = ", ".join(f"{verdict} {count}" for verdict, count in counts.most_common())
+        click.echo(f"Formulas: {found or 'none checked'}\n")
     if records:
         click.echo(scorecard(records))
 
@@ -59,7 +60,7 @@ def _files(paper: "Paper") -> dict[str, Any]:
 
     files: dict[str, Any] = {
         "diagram.svg": diagram(paper.model()).svg,
-        "formulas.csv": formulas_csv(paper.formulas()),
+        "formulas.csv": formulas_csv({paper.name: paper.formulas()}),
     }
     for item in dict.fromkeys(record.item for record in paper.records()):
         files[f"{_slug(item)}_values.csv"] = values_csv(paper.records(item))

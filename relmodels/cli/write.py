@@ -1,4 +1,4 @@
-"""The commands that write a file: ``relmodels new`` and ``export``."""
+"""The commands that write a file: ``relmodels new``, ``report`` and ``export``."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..model.errors import ModelError, unknown
-from .options import FILE, reads_model
+from .options import FILE, reads_model, table_options
 
 if TYPE_CHECKING:
     from ..api import Model
@@ -64,3 +64,22 @@ def export(model: "Model", values: dict[str, Any], as_prism: bool, out: Path | N
         write_whole({out: model.to_prism(values)})
     else:
         click.echo(model.to_prism(values), nl=False)
+
+
+@click.command()
+@reads_model
+@click.option(
+    "--out", type=FILE, required=True, metavar="FILE", help="The report: .html, .ipynb or .tex."
+)
+@click.option("--table", type=FILE, metavar="TABLE", help="Also audit this table.")
+@table_options
+def report(
+    model: "Model", values: dict[str, Any], out: Path, table: Path | None, reading: dict[str, Any]
+) -> None:
+    """Write the whole analysis as a page, a notebook or LaTeX.
+
+    It has the diagram, states, kernel, closed forms, numbers, R(t), elasticities and an explorer.
+    A part that does not apply is left out with its reason.
+    """
+    model.report(out, values, table=table, **reading)
+    click.echo(f"Wrote {out}", err=True)

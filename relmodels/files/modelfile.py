@@ -78,14 +78,19 @@ def save(system: System, path: str | PathLike[str]) -> None:
     write_whole({Path(path): as_text(system, Path(path).suffix.lower() == ".json")})
 
 
-def as_text(system: System, as_json: bool = False) -> str:
-    """The content of a model's file."""
+def plain_declaration(system: System) -> dict[str, Any]:
+    """A declaration that holds only text, numbers, lists and mappings."""
     for name, clock in system.clocks.items():
         if clock.frozen:
             raise ModelError(
                 f"clock {name!r} is a SciPy distribution, which a file cannot hold; use a named one"
             )
-    declared = {key: _plain(value) for key, value in system.declaration().items() if value != {}}
+    return {key: _plain(value) for key, value in system.declaration().items() if value != {}}
+
+
+def as_text(system: System, as_json: bool = False) -> str:
+    """The content of a model's file."""
+    declared = plain_declaration(system)
     if as_json:
         return json.dumps(declared, indent=2) + "\n"
     # The reader folds exotic spaces and line ends, so names that hold them go in escapes.

@@ -1,6 +1,6 @@
 """Verdicts as CSV."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING
 
@@ -23,12 +23,14 @@ def values_csv(records: Iterable[Record]) -> Iterator[str]:
     return csv_lines([field.name for field in fields(Record)], ([*row.values()] for row in rows))
 
 
-def formulas_csv(records: Iterable["FormulaRecord"]) -> Iterator[str]:
-    """A row per printed formula."""
-    header = "place symbol printed verdict point printed_value derived_value mended note"
+def formulas_csv(papers: Mapping[str, Iterable["FormulaRecord"]]) -> Iterator[str]:
+    """A row per printed formula of some papers."""
+    header = "paper place symbol printed verdict point printed_value derived_value corrected note"
     rows = []
-    for r in records:
-        found = r.difference
-        where = (point_text(found.point), found.printed, found.derived) if found else ("",) * 3
-        rows.append((r.place, r.symbol, r.printed, r.verdict, *where, r.mended, r.note))
+    for paper, records in papers.items():
+        for r in records:
+            found = r.difference
+            where = (point_text(found.point), found.printed, found.derived) if found else ("",) * 3
+            corrected = (r.mended or str(r.derived)) if found else ""
+            rows.append((paper, r.place, r.symbol, r.printed, r.verdict, *where, corrected, r.note))
     return csv_lines(header.split(), rows)

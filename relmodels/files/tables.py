@@ -4,10 +4,11 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ..model.errors import ModelError, listing, unknown
 from ..model.names import normal, spelled
@@ -20,6 +21,7 @@ from .workbook import Shown, sheets
 
 MAX_VALUES = 200_000
 
+Source = str | PathLike[str] | Iterable[Mapping[str, Any]]
 Rows = list[tuple[int, list[str]]]
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
 _ALIASES = {
@@ -34,18 +36,18 @@ _HEAD = 200
 
 
 def read_table(
-    path: str | PathLike[str],
+    table: Source,
     system: System,
     *,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> list[Printed]:
-    """Read a CSV, TSV or xlsx table. ``decimal`` is ``"."`` or ``","``, where that is ambiguous."""
-    path, names = Path(path), _Names(system)
+    """Read a CSV, TSV or xlsx file, or a mapping per row. ``decimal`` is ``"."`` or ``","``."""
+    path, names = Path(table if isinstance(table, str | PathLike) else "the table"), _Names(system)
     if decimal not in (None, ".", ","):
         raise ModelError(f"the decimal mark must be '.' or ',', not {decimal!r}")
-    data = read_bytes(path)
+    data = read_bytes(path) if isinstance(table, str | PathLike) else _as_csv(table)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise fault(path, None, "it is an old or an encrypted workbook; save it as xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
@@ -70,6 +72,18 @@ def read_table(
     if not printed:
         raise fault(path, rows[at][0], "there are no values under the header")
     return printed
+
+
+def _as_csv(table: Iterable[Mapping[str, Any]]) -> bytes:
+    """Rows from Python take the same road as a file. A value as text keeps its trailing zeros."""
+    rows = list(table)
+    if not all(isinstance(row, Mapping) for row in rows):
+        raise ModelError("a table must be the path of a file, or a mapping for each row")
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode("utf-8-sig")
 
 
 class _Names:

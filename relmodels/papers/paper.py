@@ -1,17 +1,18 @@
 """What a paper consists of, and how its printed values and formulas get their verdicts."""
 
 import csv
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 from importlib.resources import files
+from importlib.util import find_spec
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ..api import Model
 from ..model.values import Values, as_number
-from ..study.verdict import Printed, Record, judge
+from ..study.verdict import CUT_OFF, Printed, Record, judge
 
 if TYPE_CHECKING:
     from ..study.chart import Chart
@@ -20,16 +21,13 @@ if TYPE_CHECKING:
 Reading = Callable[[Printed], float | None]
 """A way to compute a printed value from its quantity and parameters. None: there is no value."""
 
-CUT_OFF = re.compile(r"(?P<parameter>\w+) at (?P<left>.+) = (?P<right>.+)")
-"""The quantity of a cut-off, as in ``p1 at profit = 0``."""
-
 
 @dataclass(frozen=True)
 class Paper:
     """A paper's model, and its printed values and formulas with their verdicts.
 
-    Its folder holds ``published.csv``, ``printed.py`` with ``formulas()``, and ``figures.py``
-    with ``charts()``. The readings never see the printed digits.
+    Its folder holds ``published.csv``, and may hold ``printed.py`` with ``formulas()`` and
+    ``figures.py`` with ``charts()``. The readings never see the printed digits.
 
     Attributes
     ----------
@@ -74,12 +72,17 @@ class Paper:
 
     def charts(self) -> dict[str, "Chart"]:
         """The numbers behind each figure, by its name."""
-        charts = import_module(f"{__package__}.{self.name}.figures").charts(self)
-        return {chart.name: chart for chart in charts}
+        module = self._optional("figures")
+        return {chart.name: chart for chart in module.charts(self)} if module else {}
+
+    def _optional(self, part: str) -> ModuleType | None:
+        name = f"{__package__}.{self.name}.{part}"
+        return import_module(name) if find_spec(name) else None
 
     @cached_property
     def _formulas(self) -> Sequence["FormulaRecord"]:
-        return import_module(f"{__package__}.{self.name}.printed").formulas()
+        module = self._optional("printed")
+        return module.formulas() if module else []
 
     @cached_property
     def _records(self) -> Sequence[Record]:

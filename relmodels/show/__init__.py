@@ -6,34 +6,49 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from .diagrams import diagram
+    from .explorers import explorer
     from .maths import closed_forms, equations
     from .plots import over_time, plot
-    from .summaries import estimates, frame, kernel, states
-    from .verdicts import causes, comparison, formulas, listed, scorecard
+    from .summaries import definitions, estimates, frame, kernel, kernel_equations, results, states
+    from .verdicts import audited, causes, comparison, formulas, listed, scorecard
 
 __all__ = [
+    "audited",
     "causes",
     "closed_forms",
     "comparison",
+    "definitions",
     "diagram",
     "equations",
     "estimates",
+    "explorer",
     "formulas",
     "frame",
     "kernel",
+    "kernel_equations",
     "listed",
     "over_time",
     "plot",
+    "results",
     "scorecard",
     "states",
 ]
 
 _HOMES = {
     "diagrams": ("diagram",),
+    "explorers": ("explorer",),
     "maths": ("closed_forms", "equations"),
     "plots": ("over_time", "plot"),
-    "summaries": ("estimates", "frame", "kernel", "states"),
-    "verdicts": ("causes", "comparison", "formulas", "listed", "scorecard"),
+    "summaries": (
+        "definitions",
+        "estimates",
+        "frame",
+        "kernel",
+        "kernel_equations",
+        "results",
+        "states",
+    ),
+    "verdicts": ("audited", "causes", "comparison", "formulas", "listed", "scorecard"),
 }
 
 __getattr__ = on_first_use(__name__, _HOMES)

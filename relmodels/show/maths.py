@@ -67,13 +67,8 @@ def latex(expression: Any) -> str:
 
 
 def _width(expression: sympy.Expr) -> int:
-    return len(
-        re.sub(
-            r"\\mathrm|\\left|\\right|[{}^_ ]",
-            "",
-            re.sub(r"\\(?!mathrm|left|right)[a-zA-Z]+", "x", latex(expression)),
-        )
-    )
+    signs = re.sub(r"\\(mathrm|left|right)", "", latex(expression))
+    return len(re.sub(r"[{}^_ ]", "", re.sub(r"\\[a-zA-Z]+", "x", signs)))
 
 
 def named_factors(
@@ -96,29 +91,31 @@ def named_factors(
     return short, {name: part for part, name in names.items()}
 
 
-def _lines(expression: sympy.Expr) -> str:
+def _lines(expression: sympy.Expr) -> list[str]:
     lines, room = [""], _WIDTH
     for term in expression.as_ordered_terms():
         text, width = latex(term), _width(term) + 2
         if lines[-1] and width > room:
-            lines, room = [*lines, r"\quad{}"], _WIDTH
+            lines, room = [*lines, r"\quad"], _WIDTH
         lines[-1] += text if not lines[-1] or text.startswith("-") else " + " + text
         room -= width
-    return " \\\\\n & ".join(lines)
+    return lines
 
 
 @dataclass(frozen=True)
 class Equations:
-    """Lines of ``left &= right`` in LaTeX."""
+    """Lines in LaTeX: a left side and what follows it. A line that continues has no left side."""
 
-    lines: tuple[str, ...]
+    lines: tuple[tuple[str, str], ...]
 
     def __repr__(self) -> str:
-        return f"<{len(self.lines)} equations>"
+        return "<equations>"
 
     def body(self) -> str:
         """The lines, to go inside an aligning environment."""
-        return " \\\\[1ex]\n".join(self.lines)
+        breaks = ("\\\\[1ex]\n" if left else "\\\\\n" for left, _ in self.lines[1:])
+        rows = zip(self.lines, [*breaks, ""], strict=False)
+        return "".join(f"{left} &{right} {end}" for (left, right), end in rows)
 
     def environment(self) -> str:
         """The lines for a LaTeX document."""
@@ -134,9 +131,12 @@ def equations(forms: Mapping[Any, Any], letter: str = "F") -> Equations:
     Long factors are named with ``letter``.
     """
     short, factors = named_factors(forms, letter)
-    sides = [*short.items(), *factors.items()]
-    lefts = [left if isinstance(left, str) else latex(left) for left, _ in sides]
-    return Equations(tuple(f"{a} &= {_lines(b)}" for a, (_, b) in zip(lefts, sides, strict=True)))
+    lines = []
+    for left, form in (*short.items(), *factors.items()):
+        first, *rest = _lines(form)
+        lines += [(left if isinstance(left, str) else latex(left), f"= {first}")]
+        lines += [("", line) for line in rest]
+    return Equations(tuple(lines))
 
 
 def closed_forms(derivation: "Derivation") -> Equations:

@@ -50,6 +50,7 @@ class Picture:
 
     png: bytes
     alt: str
+    chart: Chart
 
     def __repr__(self) -> str:
         return f"<{self.alt}>"
@@ -69,7 +70,7 @@ def plot(chart: Chart) -> Picture:
     image = Image.open(io.BytesIO(rendered(chart, "png"))).convert("RGB")
     small = io.BytesIO()
     image.quantize(64, Image.Quantize.MAXCOVERAGE).save(small, "png")
-    return Picture(small.getvalue(), describe(chart))
+    return Picture(small.getvalue(), describe(chart), chart)
 
 
 def describe(chart: Chart) -> str:

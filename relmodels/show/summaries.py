@@ -5,9 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from ..model.errors import listing
 from ..model.system import System
-from .table import Rich, Table, by_columns, formula_cell
-from .words import greek, in_latex
+from .table import Digits, Rich, Table, by_columns, formula_cell
+from .words import greek, in_latex, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,28 @@ def states(system: System, probabilities: Mapping[str, Any] | None = None) -> Ta
         "meaning": [system.graph.descriptions.get(state, "") for state in system.states],
     }
     return by_columns(columns, "States")
+
+
+def definitions(system: System) -> Table:
+    """The parameters, the clocks and the measures, as they were declared."""
+    declared = system.declaration()
+    rows = [
+        ("parameter", k, "empty" if v is None else str(v))
+        for k, v in declared["parameters"].items()
+    ]
+    for name, clock in system.clocks.items():
+        arguments = (f"{key} {argument.text}" for key, argument in clock.arguments.items())
+        rows.append(("clock", name, ", ".join([clock.distribution, *arguments])))
+    for name, measure in declared["measures"].items():
+        if isinstance(measure, dict):
+            moves = (" → ".join(pair) for pair in measure.get("count", ()))
+            measure = (
+                f"time in {listing(measure['time_in'], 30)}"
+                if "time_in" in measure
+                else f"rate of {listing(moves, 30)}"
+            )
+        rows.append(("measure", name, measure))
+    return Table(("kind", "name", "definition"), rows, "Definitions")
 
 
 def results(solution: Mapping[str, Any]) -> Table:
@@ -130,8 +153,11 @@ def _formula(expression: Any) -> Rich:
     return formula_cell(str(expression), r"\displaystyle " + latex(expression))
 
 
-def frame(table: "pd.DataFrame", caption: str = "") -> Table:
+def frame(table: "pd.DataFrame", caption: str = "", digits: int = 6) -> Table:
     """A DataFrame in the style of the other tables. Its index is shown if it has a name."""
     table = table.reset_index() if any(table.index.names) else table
-    rows = [list(row) for row in table.itertuples(index=False)]
+    rows = [
+        [Digits(number(c, digits)) if isinstance(c, float) else c for c in row]
+        for row in table.itertuples(index=False)
+    ]
     return Table([greek(str(name)) for name in table.columns], rows, caption)

@@ -11,18 +11,21 @@ _FOLD = 14
 """A page folds a table with more rows than this."""
 
 
+class Digits(str):
+    """A number that is already text."""
+
+
 @dataclass(frozen=True)
 class Rich:
     """A cell with markup of our own making, and its plain text."""
 
     text: str
     html: str
-    latex: str | None = None
 
 
 def formula_cell(text: str, latex: str) -> Rich:
     """A cell of mathematics."""
-    return Rich(text, f'<span class="math">\\({html.escape(latex)}\\)</span>', f"${latex}$")
+    return Rich(text, f'<span class="math">\\({html.escape(latex)}\\)</span>')
 
 
 @dataclass(frozen=True)
@@ -34,18 +37,22 @@ class Table:
     caption: str = ""
     fold: bool = True
 
-    def _numeric(self) -> list[bool]:
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers."""
+
         def is_number(cell: Any) -> bool:
-            return cell is not None and not isinstance(cell, str | Rich)
+            return cell is not None and (
+                isinstance(cell, Digits) or not isinstance(cell, str | Rich)
+            )
 
         return [any(is_number(row[i]) for row in self.rows) for i in range(len(self.header))]
 
     def __str__(self) -> str:
-        lines = [list(self.header), *([_text(cell) for cell in row] for row in self.rows)]
+        lines = [list(self.header), *([text_of(cell) for cell in row] for row in self.rows)]
         lines = [["".join(c if c.isprintable() else " " for c in t) for t in row] for row in lines]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])
-        align = [str.rjust if numeric else str.ljust for numeric in self._numeric()]
+        align = [str.rjust if numeric else str.ljust for numeric in self.numeric()]
         rows = (
             "  ".join(a(cell, w) for a, cell, w in zip(align, line, widths, strict=True)).rstrip()
             for line in lines
@@ -56,10 +63,10 @@ class Table:
         return f"<table of {len(self.rows)} rows>"
 
     def _repr_html_(self) -> str:
-        kinds = [' class="number"' if numeric else "" for numeric in self._numeric()]
+        kinds = [' class="number"' if numeric else "" for numeric in self.numeric()]
 
         def line(tag: str, cells: Sequence[Any]) -> str:
-            inner = (c.html if isinstance(c, Rich) else in_html(_text(c)) for c in cells)
+            inner = (c.html if isinstance(c, Rich) else in_html(text_of(c)) for c in cells)
             parts = (f"<{tag}{kind}>{c}</{tag}>" for kind, c in zip(kinds, inner, strict=True))
             return f"<tr>{''.join(parts)}</tr>\n"
 
@@ -76,7 +83,8 @@ class Table:
         return f'<div class="rm-table">{heading}{table}</div>'
 
 
-def _text(cell: Any) -> str:
+def text_of(cell: Any) -> str:
+    """A cell as plain text."""
     return cell.text if isinstance(cell, Rich) else number(cell)
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..study.verdict import VERDICTS, Record, last_place
@@ -38,6 +39,11 @@ def causes(records: Iterable[Record], by: Sequence[str] = ("item",)) -> Table:
     counts = Counter((*(getattr(r, f) for f in by), r.verdict, r.cause or "") for r in records)
     rows = [(*key[:-2], count, *key[-2:]) for key, count in counts.items()]
     return Table((*by, "values", "verdict", "cause, or what was recovered"), rows, fold=False)
+
+
+def audited(records: Sequence[Record]) -> Table:
+    """Every value of an audit beside the model's."""
+    return listed([replace(r, item="") for r in records], caption="Every value", with_causes=False)
 
 
 def tally(records: Sequence[Record]) -> str:

@@ -1,6 +1,7 @@
 """The verdict on a printed value. Every comparison with print goes through here."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from decimal import Decimal, localcontext
@@ -10,6 +11,8 @@ from ..model.values import long_decimals
 from ..solve.outofrange import decimal_of
 
 VERDICTS = ("reproduced", "explained", "unexplained")
+CUT_OFF = re.compile(r"(?P<parameter>\w+) at (?P<left>.+) = (?P<right>.+)")
+"""The quantity of a cut-off, as in ``p1 at profit = 0``."""
 
 
 @dataclass(frozen=True)

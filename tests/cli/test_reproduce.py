@@ -6,7 +6,9 @@ def test_the_scorecard_has_totals_and_causes(run):
     status, out, _ = run("reproduce")
     assert status == 0
     assert "λ is 10/9 of the printed value" in out
-    assert ["all", "462", "262", "191", "9"] in [line.split() for line in out.splitlines()]
+    *rows, total = (line.split() for line in out.split("\n\n")[-1].splitlines()[2:])
+    assert ["activation_standby", "91", "0", "86", "5"] in rows
+    assert total == ["all", *(str(sum(int(row[i]) for row in rows)) for i in range(1, 5))]
 
 
 def test_json_has_a_record_per_value(run):

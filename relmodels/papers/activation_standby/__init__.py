@@ -3,8 +3,8 @@
 from ...model.values import Values
 from ...study.crossings import crossings
 from ...study.design import curve
-from ...study.verdict import Printed
-from ..paper import CUT_OFF, Paper, only, value
+from ...study.verdict import CUT_OFF, Printed
+from ..paper import Paper, only, value
 from .model import best_spares, model
 
 __all__ = ["PAPER", "best_spares", "model"]

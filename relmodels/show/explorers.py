@@ -1,0 +1,204 @@
+"""A panel of sliders for any model. It runs in the page, from the closed forms."""
+
+import html
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import ModelError, Unsupported
+from ..model.names import resolve
+from ..model.system import System
+from ..model.values import Values
+from ..study.design import is_valid
+from ..study.verdict import CUT_OFF, Record
+from .programs import program
+from .words import greek, point
+
+_MOST_PRESETS = 30
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """A panel, with its style and its script."""
+
+    spec: Mapping[str, Any]
+
+    def __repr__(self) -> str:
+        return "<explorer>"
+
+    def _repr_html_(self) -> str:
+        style, script = (
+            (files(__package__) / "assets" / f"explorer.{kind}").read_text(encoding="utf-8")
+            for kind in ("css", "js")
+        )
+        data = html.escape(
+            json.dumps(self.spec, separators=(",", ":"), allow_nan=False), quote=False
+        ).replace("'", "&#39;")
+        panel = "class='rm-explorer mathjax_ignore' role='group' aria-label='Explorer'"
+        return (
+            f"<style>{style}</style><div {panel} data-spec='{data}'>"
+            f"The explorer needs JavaScript.</div><script>{script}</script>"
+        )
+
+
+def explorer(
+    model: System | Mapping[int, System],
+    printed: Iterable[Record] = (),
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    variable: str = "N",
+) -> Explorer:
+    """Sliders for a model's parameters, with its measures and a curve of ``y`` against ``x``.
+
+    ``model`` may map the values of a whole-number ``variable`` to models with the same parameters
+    and measures. ``printed`` values are drawn wherever the sliders stand at their parameters.
+    """
+    variants = dict(model) if isinstance(model, Mapping) else {0: model}
+    first = next(iter(variants.values()))
+    values = first.points().fixed
+    for name in first.parameters.keys() - values.keys():
+        raise ModelError(f"no value for parameter {name!r}")
+    free = [name for name in values if _movable(first, values, name)]
+    if not free:
+        raise Unsupported("the model has no parameter that a slider could move")
+    fixed = {name: value for name, value in values.items() if name not in free}
+    measures = list(first.measures)
+    known = {*free, variable} if isinstance(model, Mapping) else set(free)
+    points = list(_points(printed, measures, known, values))
+    moving = {name for expression in first.dynamics for name in expression.names}
+    axis = free.index(resolve(x, free, "parameter")) if x else 0
+    return Explorer(
+        {
+            "parameters": [
+                {
+                    "name": name,
+                    "label": greek(name),
+                    "value": float(values[name]),
+                    "span": _span(first, values, name, name in moving),
+                }
+                for name in free
+            ],
+            "measures": measures,
+            "variable": variable if isinstance(model, Mapping) else None,
+            "variants": [
+                {"level": level, **program(each, free, fixed)} for level, each in variants.items()
+            ],
+            "printed": [row[1:] for row in points],
+            "presets": _presets(points, free, variable),
+            "x": axis,
+            "y": measures.index(
+                resolve(
+                    y or ("profit" if "profit" in measures else "availability"), measures, "measure"
+                )
+            ),
+        }
+    )
+
+
+def _movable(system: System, values: Values, name: str) -> bool:
+    """Whether a parameter can move a little by itself, with no rate at zero on the way."""
+    here = system.check(system.points()) > 0
+    nearby = [{name: float(values[name]) * factor or factor / 1000} for factor in (0.9993, 1.0007)]
+    valid = [setting for setting in nearby if is_valid(system, setting)]
+    return bool(valid) and all(((system.check(system.points(s)) > 0) == here).all() for s in valid)
+
+
+def _span(system: System, values: Values, name: str, moving: bool) -> list[float]:
+    """A slider's ends and step: up to about four times the default, as far as that is valid."""
+    value = float(values[name])
+    step = 10.0 ** math.floor(math.log10(abs(value) or 1) - 1.2)
+    if value <= 0:
+        return [4 * value, max(-4 * value, 100 * step), step]
+    here = system.check(system.points()) > 0
+
+    def good(count: int) -> bool:
+        setting = {name: float(f"{count * step:.12g}")}
+        return is_valid(system, setting) and bool(
+            ((system.check(system.points(setting)) > 0) == here).all()
+        )
+
+    ends = []
+    for outer in (round(value / step / 10) * moving, round(4 * value / step)):
+        inner = round(value / step)
+        while abs(outer - inner) > 1 and not good(outer):
+            middle = (inner + outer) // 2
+            inner, outer = (middle, outer) if good(middle) else (inner, middle)
+        ends.append(outer if good(outer) else inner)
+    return [float(f"{count * step:.12g}") for count in (*ends, 1)]
+
+
+def _points(
+    printed: Iterable[Record], measures: list[str], known: set[str], defaults: Values
+) -> Iterable[list[Any]]:
+    """Each printed value as its item, measure, height and point. A cut-off has height 0."""
+    for record in printed:
+        quantity, height, where = record.quantity, float(record.published), dict(record.parameters)
+        if (cut := CUT_OFF.fullmatch(quantity)) and cut["right"] == "0":
+            quantity, height, where = cut["left"], 0.0, where | {cut["parameter"]: height}
+        elsewhere = any(v != defaults.get(k) for k, v in where.items() if k not in known)
+        if quantity in measures and math.isfinite(height) and not elsewhere:
+            item = record.item if not record.item.startswith("line ") else "the table"
+            yield [
+                item,
+                measures.index(quantity),
+                height,
+                {k: float(v) for k, v in where.items() if k in known},
+            ]
+
+
+def _presets(points: Sequence[list[Any]], free: list[str], variable: str) -> list[dict[str, Any]]:
+    """A setting of the sliders for each printed curve."""
+    presets = []
+    for item in dict.fromkeys(row[0] for row in points):
+        rows = [row for row in points if row[0] == item]
+        counts = {name: len({row[3].get(name) for row in rows}) for name in rows[0][3]}
+        # A cut-off's own parameter was added last, and wins a tie.
+        x = max(
+            (name for name in reversed(counts) if name != variable),
+            key=counts.__getitem__,
+            default=None,
+        )
+        if x is None:
+            continue
+        others = [name for name, count in counts.items() if count > 1 and name != x]
+        along = np.array([row[3][x] for row in rows if x in row[3]])
+        low, high = (
+            (along.min(), along.max())
+            if len(set(along)) > 3
+            else (along.min() / 2, along.max() * 1.5)
+        )
+        step = 10.0 ** math.floor(math.log10((high - low) or 1) - 1.5)
+        ends = [
+            float(f"{end:.12g}")
+            for end in (
+                math.floor(low / step + 1e-9) * step,
+                math.ceil(high / step - 1e-9) * step,
+                step,
+            )
+        ]
+        curves: dict[str, list[Any]] = {}
+        for row in rows:
+            label = ": ".join(
+                filter(
+                    None, (item, point({name: row[3][name] for name in others if name in row[3]}))
+                )
+            )
+            if label not in curves or len(row[3]) > len(curves[label][3]):
+                curves[label] = row
+        presets += [
+            {
+                "label": label,
+                "values": row[3],
+                "x": free.index(x),
+                "y": row[1],
+                "ranges": {x: ends} if low < high else {},
+            }
+            for label, row in curves.items()
+        ]
+    return presets[:_MOST_PRESETS]

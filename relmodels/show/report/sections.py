@@ -1,0 +1,152 @@
+"""What a report holds, apart from its form."""
+
+import math
+import pprint
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...api import Model
+from ...model.errors import ModelError, Unsupported
+from ...study.audit import audit
+from ...study.verdict import Printed, Record
+from .. import summaries, verdicts
+from ..diagrams import diagram
+from ..explorers import explorer
+from ..maths import closed_forms
+from ..plots import over_time
+from ..words import number
+
+_MOST_STATES = 200
+
+
+class Part(NamedTuple):
+    """Something to show, and the code that gives it in a notebook. Plain text has no code."""
+
+    value: Any
+    code: str = ""
+
+
+class Section(NamedTuple):
+    title: str
+    parts: list[Part]
+
+
+def sections(model: Model, printed: Sequence[Printed]) -> Iterator[Section]:
+    """Each section, or the reason for which it is left out."""
+    records = audit(model, printed) if printed else []
+    contents = _Contents(model, printed, records)
+    makers: dict[str, Callable[[], Iterator[Part]]] = {
+        "Diagram": contents.diagram,
+        "States": contents.states,
+        "Parameters": contents.parameters,
+        "Kernel": contents.kernel,
+        "Closed forms": contents.closed_forms,
+        "Numbers": contents.numbers,
+        "Over time": contents.over_time,
+        "Elasticities": contents.elasticities,
+        "Explorer": contents.explorer,
+    }
+    for title, make in (makers | ({"Audit": contents.audit} if printed else {})).items():
+        try:
+            yield Section(title, list(make()))
+        except ModelError as reason:
+            yield Section(title, [Part(f"Left out: {reason}.")])
+
+
+class _Contents:
+    def __init__(self, model: Model, printed: Sequence[Printed], records: list[Record]) -> None:
+        self._model, self._printed, self._records = model, printed, records
+        self._derived = cache(self._derive)
+
+    def _derive(self) -> Any:
+        try:
+            self._small()
+            return self._model.derive()
+        except ModelError as reason:
+            return reason
+
+    def _forms(self) -> Any:
+        if isinstance(forms := self._derived(), ModelError):
+            raise forms
+        return forms
+
+    def _small(self) -> None:
+        if len(self._model.states) > _MOST_STATES:
+            raise Unsupported(f"the model has more than {_MOST_STATES} states")
+
+    def diagram(self) -> Iterator[Part]:
+        yield Part(diagram(self._model), "show.diagram(model)")
+
+    def states(self) -> Iterator[Part]:
+        self._small()
+        yield Part(summaries.states(self._model), "show.states(model)")
+
+    def parameters(self) -> Iterator[Part]:
+        yield Part(summaries.definitions(self._model), "show.definitions(model)")
+
+    def kernel(self) -> Iterator[Part]:
+        yield Part(summaries.regeneration(self._forms()))
+        yield Part(
+            summaries.kernel_equations(self._forms()),
+            "forms = model.derive()\nshow.kernel_equations(forms)",
+        )
+
+    def closed_forms(self) -> Iterator[Part]:
+        yield Part(closed_forms(self._forms()), "show.closed_forms(model.derive())")
+
+    def numbers(self) -> Iterator[Part]:
+        try:
+            yield Part(summaries.results(self._model.solve()), "show.results(model.solve())")
+        except Unsupported as reason:
+            run = self._model.simulate(seed=1)
+            yield Part(f"These are simulated, because {reason}.")
+            yield Part(summaries.estimates(run), "show.estimates(model.simulate(seed=1))")
+
+    def over_time(self) -> Iterator[Part]:
+        model = self._model
+        mtsf = float(model.value("mtsf"))
+        if not 0 < mtsf < 1e150:
+            shown = number(model.value("mtsf"))
+            raise Unsupported(f"the MTSF is {shown}, which gives no time scale for R(t)")
+        step = float(f"{mtsf / 12:.1g}")
+        step = math.ceil(step) if model.discrete else step
+        yield Part("The chance R(t) of no failure by time t, and the chance A(t) of being up at t.")
+        yield Part(
+            over_time(model.transient(step * np.arange(37))),
+            f"show.over_time(model.transient([{step!r} * k for k in range(37)]))",
+        )
+
+    def elasticities(self) -> Iterator[Part]:
+        if not self._model.parameters:
+            raise Unsupported("the model has no parameters")
+        yield Part("The per cent change in each measure for one per cent in each parameter.")
+        yield Part(
+            summaries.frame(self._model.elasticities(), digits=4),
+            "show.frame(model.elasticities(), digits=4)",
+        )
+
+    def explorer(self) -> Iterator[Part]:
+        self._forms()
+        yield Part(explorer(self._model, self._records), "show.explorer(model)")
+
+    def audit(self) -> Iterator[Part]:
+        rows: dict[str, dict[str, Any]] = {}
+        for value in self._printed:
+            row = rows.setdefault(
+                value.item,
+                {
+                    k: v if isinstance(v, float | int) else str(v)
+                    for k, v in value.parameters.items()
+                },
+            )
+            row[value.quantity] = value.published
+        table = f"table = {pprint.pformat(list(rows.values()), width=88, sort_dicts=False)}"
+        yield Part(verdicts.tally(self._records))
+        yield Part(
+            verdicts.causes(self._records, ("quantity",)),
+            f'{table}\nrecords = model.audit(table)\nshow.causes(records, ["quantity"])',
+        )
+        yield Part(verdicts.audited(self._records), "show.audited(records)")
