@@ -12,13 +12,14 @@ export PATH := $(if $(VENV),$(abspath $(VENV))/bin:)$(PATH)
 # The checks run side by side, and their matrices are too small to gain from threads.
 CHECK := OMP_NUM_THREADS=1 $(PY) -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: book test notebooks html lint bench clean
+.PHONY: book test notebooks html browse lint bench clean
 
 book: notebooks
 	$(MAKE) html
 
 test: lint
-	$(CHECK) --dist loadfile --nbval --nbval-current-env relmodels tests $(NOTEBOOKS)
+	$(CHECK) --dist loadfile --nbval --nbval-current-env --ignore tests/browser/test_book.py \
+		relmodels tests $(NOTEBOOKS)
 
 notebooks: $(READY)
 	$(CHECK) --dist loadfile --nbval --nbval-current-env $(NOTEBOOKS)
@@ -26,6 +27,9 @@ notebooks: $(READY)
 html: $(READY)
 	rm -rf _build
 	$(PY) -c "from jupyter_book.cli.main import main; main()" build . --warningiserror --keep-going --quiet
+
+browse: $(READY)
+	$(CHECK) -rs tests/browser/test_book.py
 
 lint: $(READY)
 	$(PY) -m ruff check .

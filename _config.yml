@@ -3,14 +3,12 @@ author: the relmodels developers
 copyright: "2026"
 only_build_toc_files: true
 # only_build_toc_files does not look into dot-folders.
-exclude_patterns: [".*", _build, tests, benchmarks, README.md]
+exclude_patterns: [".*", _build, tests, benchmarks, README.md, book/speed-results.md]
 
 execute:
   execute_notebooks: force
   stderr_output: error
   timeout: 300
-
-bibtex_bibfiles: [book/references.bib]
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
@@ -23,12 +21,18 @@ launch_buttons:
 
 sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    finishing: book
   config:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true
-    bibtex_reference_style: author_year
+    html_theme_options:
+      use_fullscreen_button: false
+      use_download_button: true
     html_static_path: [book/static, relmodels/show/static]
+    # Summaries are fetched, which a page opened from file:// may not do.
+    html_show_search_summary: false
     html_css_files: [relmodels.css]
     myst_heading_anchors: 3
     nb_code_prompt_show: Show the code

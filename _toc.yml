@@ -11,6 +11,10 @@ parts:
       - file: notebooks/automatic_repair
       - file: notebooks/geometric_standby
       - file: notebooks/inspection_parallel
+  - caption: Findings
+    chapters:
+      - file: book/errata
+      - file: notebooks/across
   - caption: Your own model
     chapters:
       - file: book/tutorial
@@ -22,4 +26,5 @@ parts:
       - file: book/speed
   - caption: About
     chapters:
+      - file: book/contributing
       - file: book/references
