@@ -204,7 +204,8 @@ class Model(System):
     ) -> list["Record"]:
         """A verdict on each value in a table, with the cause of a mismatch.
 
-        ``table`` is a CSV, TSV or xlsx file, or a mapping per row with the printed values as text.
+        ``table`` is a CSV, TSV or xlsx file, a DataFrame, or a mapping per row. Printed values
+        should be text, or their trailing zeros are lost.
         """
         from .files.tables import read_table
         from .study.audit import audit
@@ -239,7 +240,9 @@ class Model(System):
         from .show.report import write_report
 
         model = self.replace(parameters=self.scope.given(parameters)) if parameters else self
-        write_report(model, Path(path), read_table(table, model, **reading) if table else ())
+        write_report(
+            model, Path(path), () if table is None else read_table(table, model, **reading)
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file, from which `load` gives an equal model."""

@@ -52,6 +52,7 @@ def derive(model: "Model", values: dict[str, Any], latex: bool, as_json: bool) -
     law, g_star is its Laplace transform, g_star_1 the derivative and g_mean the mean.
     """
     from ..show import maths, summaries
+    from ..show.words import in_latex
 
     try:
         forms = model.derive(values)
@@ -64,11 +65,13 @@ def derive(model: "Model", values: dict[str, Any], latex: bool, as_json: bool) -
             say(summaries.results(numbers))
         return
     if as_json:
-        say_json({k: maths.latex(form) if latex else str(form) for k, form in forms.items()})
+        texts = {k: maths.latex(form) if latex else str(form) for k, form in forms.items()}
+        special = {"oo": "inf", "-oo": "-inf", "nan": None, "zoo": None}
+        say_json({name: special.get(text, text) for name, text in texts.items()})
     elif latex:
-        say(
-            summaries.kernel_equations(forms).environment(), maths.closed_forms(forms).environment()
-        )
+        parts = summaries.kernel_equations(forms), maths.closed_forms(forms)
+        key = in_latex(summaries.regeneration(forms, with_key=True))
+        say(key, *(part.environment() for part in parts))
     else:
         lines = (f"{name} = {form}" for name, form in forms.short.items())
         say(

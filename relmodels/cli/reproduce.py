@@ -45,7 +45,7 @@ def reproduce(paper: str | None, out: Path | None, as_json: bool) -> None:
         return
     for each in chosen:
         click.echo(f"{each.name}: {each.authors}")
-        click.echo(causes(each.records()) if each.records() else "It prints no values.")
+        click.echo(causes(each.records()) if each.records() else "Our copy has no values.")
         counts = Counter(formula.verdict for formula in each.formulas())
         found = ", ".join(f"{verdict} {count}" for verdict, count in counts.most_common())
         click.echo(f"Formulas: {found or 'none checked'}\n")

@@ -86,6 +86,8 @@ def sweep(
     axes = {
         model.scope.settable(k): _axis(k, text) for k, text in pairs(vary, "--vary", _FORM).items()
     }
+    if len(axes) < len(vary):
+        raise ModelError("--vary names one parameter twice")
     if not axes and (not elasticities or out or plot or any(questions.values())):
         raise ModelError(f"give a parameter to vary, with --vary {_FORM}")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -185,14 +187,10 @@ def _sentence(answer: dict[str, Any]) -> str:
         at, value = number(answer["at"]), number(answer["value"])
         end = " (an end of the range)" * answer["at_end"]
         return f"{setting}{measure} is {word} at {name} = {at}{end}: {value}"
-    if answer["crossings"]:
-        return f"{setting}{measure} = {answer['level']:g} at {name} = " + ", ".join(
-            map(number, answer["crossings"])
-        )
-    low, high = answer["between"]
-    return (
-        f"{setting}{measure} does not cross {answer['level']:g} for {name} from {low:g} to {high:g}"
-    )
+    level, low, high = (f"{value:.15g}" for value in (answer["level"], *answer["between"]))
+    if found := ", ".join(map(number, answer["crossings"])):
+        return f"{setting}{measure} = {level} at {name} = {found}"
+    return f"{setting}{measure} does not cross {level} for {name} from {low} to {high}"
 
 
 def _picture(

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import ModelError, listing, unknown
-from ..model.names import normal, spelled
+from ..model.names import ALIASES, normal, spelled
 from ..model.system import System
 from ..model.values import Number, as_number
 from ..study.verdict import Printed
@@ -24,12 +24,6 @@ MAX_VALUES = 200_000
 Source = str | PathLike[str] | Iterable[Mapping[str, Any]]
 Rows = list[tuple[int, list[str]]]
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
-_ALIASES = {
-    "mttf": "mtsf",
-    "mttsf": "mtsf",
-    "meantimetosystemfailure": "mtsf",
-    "meantimetofailure": "mtsf",
-}
 _UNIT = re.compile(r"\s*[(\[]((?:[^\W\d]|[/ %$€.]|1/)*)[)\]]$")
 _HEAD = 200
 """The header is sought in this many rows."""
@@ -76,7 +70,7 @@ def read_table(
 
 def _as_csv(table: Iterable[Mapping[str, Any]]) -> bytes:
     """Rows from Python take the same road as a file. A value as text keeps its trailing zeros."""
-    rows = list(table)
+    rows = list(table.to_dict("records") if hasattr(table, "to_dict") else table)
     if not all(isinstance(row, Mapping) for row in rows):
         raise ModelError("a table must be the path of a file, or a mapping for each row")
     text = io.StringIO()
@@ -96,7 +90,7 @@ class _Names:
         for name in self.known:
             for table, key in zip(self._tables, self._keys(name), strict=True):
                 table.setdefault(key, []).append(name)
-        for alias, name in _ALIASES.items():
+        for alias, name in ALIASES.items():
             self._tables[-1].setdefault(alias, [name])
 
     @staticmethod

@@ -8,6 +8,13 @@ from typing import Any
 from .errors import ModelError, Place, unknown
 
 RESERVED = ("mtsf", "availability", "reliability", "states", "transient")
+ALIASES = {
+    **dict.fromkeys(
+        ("mtsf", "mttf", "mttsf", "meantimetofailure", "meantimetosystemfailure"), "mtsf"
+    ),
+    "availability": "availability",
+}
+"""What print calls the built-in measures, in lower case and without spaces."""
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = re.compile(rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*")
 

@@ -30,6 +30,10 @@ _SMALLEST = 1e-290
 _MOST_DIGITS = 200_000
 
 
+class Rounded(float):
+    """The float nearest to a value that is no fraction, such as ``sqrt(2)``."""
+
+
 def long_decimals(digits: int = 60) -> decimal.Context:
     """Decimal arithmetic with a practically unbounded exponent, and no traps."""
     return decimal.Context(prec=digits, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
@@ -52,13 +56,15 @@ def as_number(value: object, name: str, place: Place = ()) -> Number:
         if expression.names:
             raise ModelError(f"parameter {name!r} must be a number, not {value!r}", place)
         kind, constant = expression.steps[-1]
-        value = constant if kind == "number" else float(carefully(expression, dict))
+        value = constant if kind == "number" else Rounded(carefully(expression, dict))
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ModelError(f"parameter {name!r} must be a number, not {value!r:.60}", place)
     near = _as_float(value)
     if not math.isfinite(near) or (value != 0 and abs(near) < 1e-300):
         shown = "too small" if math.isfinite(near) else near
         raise ModelError(f"parameter {name!r} is {shown}; it must be a finite float", place)
+    if isinstance(value, Rounded):
+        return value
     if isinstance(value, Integral) or (isinstance(value, Fraction) and value.denominator == 1):
         return int(as_fraction(value))
     return value if isinstance(value, Fraction) and as_fraction(near) != value else near

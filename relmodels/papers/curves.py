@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..api import Model
 from ..model.values import Values
+from ..study.design import curve
 from ..study.verdict import Record
 
 
@@ -15,7 +16,7 @@ def curves(
 ) -> pd.DataFrame:
     """A measure against a parameter, with a column for each labelled model and setting."""
     columns = {
-        label: model.sweep({parameter: x}, values, measures=[measure])[measure].to_numpy()
+        label: curve(model, measure, parameter, values)(x)
         for label, (model, values) in cases.items()
     }
     return pd.DataFrame(columns, index=pd.Index(x, name=parameter))

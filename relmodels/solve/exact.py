@@ -12,7 +12,7 @@ from ..model.errors import Unsupported
 from ..model.expression import FUNCTIONS, OPERATORS, Expression, as_fraction
 from ..model.measures import in_order
 from ..model.system import System
-from ..model.values import Values
+from ..model.values import Rounded, Values
 from .kernel import markov_kernel
 from .numeric import Analysis, wanted
 from .results import ByState, Solution
@@ -30,6 +30,8 @@ def solve_exactly(
     if len(system.states) > MAX_STATES:
         raise Unsupported(f"exact fractions take up to {MAX_STATES:,} states")
     points = system.points(values)
+    for name in (name for name, value in points.fixed.items() if isinstance(value, Rounded)):
+        raise Unsupported(f"parameter {name!r} is no fraction; solve in floats")
     present = system.check(points)[:, 0] > 0
     known: dict[str, Any] = {name: as_fraction(value) for name, value in points.fixed.items()}
     exact = (_evaluate(expression, known) for expression in system.weights.expressions)
@@ -42,7 +44,8 @@ def solve_exactly(
         measure = system.measures[name]
         if isinstance(measure, Expression):
             system.scope.require(points, [measure])
-            known[name] = _evaluate(measure, known)
+            value = _evaluate(measure, known)
+            known[name] = Fraction(0) if value == 0 else value  # a division by an infinite MTSF
         else:
             value = analysis.basic(measure)
             known[name] = math.inf if value is None else _fraction(value[0])

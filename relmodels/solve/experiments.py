@@ -131,13 +131,17 @@ class Laboratory:
                     paths.time <= edges[1:]
                 )
             if (paths.time >= edges[2]).all():
-                return Averages(time / length, firings / length, length), horizon
+                return Averages(time / length, firings / length, length, paths.ages()), horizon
         return None, 0.8 * float(paths.time.min())
 
 
 class Averages(NamedTuple):
-    """By window, path and lump: fractions of time, and firings per unit time."""
+    """By window, path and lump: fractions of time, and firings per unit time.
+
+    ``ages`` has the age of each path's oldest clock at the end.
+    """
 
     time: Floats
     firings: Floats
     window: float
+    ages: Floats

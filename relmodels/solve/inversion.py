@@ -5,10 +5,10 @@ from the same kernel and the same elimination, with complex weights. The inversi
 Fourier series on the line $\Re s = A/2t$, summed with a smooth filter. Its terms are doubled until
 the sum settles, and the last change is the stated error.
 
-Two things would deceive that estimate, and are treated apart. A chain of fixed times from the start
-makes the probabilities jump: the jumps are listed and taken out of the transform. And at a long
+Three things would deceive that estimate, and are treated apart. A chain of fixed times from the
+start makes the probabilities jump: the jumps are listed and taken out of the transform. At a long
 horizon a nearly periodic system oscillates faster than the series can see: that oscillation is
-measured at earlier times, and added to the error.
+measured at earlier times, and added to the error. So is a pulse too narrow to be seen.
 """
 
 import heapq
@@ -59,7 +59,32 @@ class Inversion:
         ]
         medians = [law.ppf(np.array([0.5]))[0] for race in self._races for law in race.laws]
         self._shortest = min((median for median in medians if median > 0), default=np.inf)
+        self._quickness = self._pulse_rates()
         self._ripple = cache(self._measure_ripple)
+
+    def _pulse_rates(self) -> Floats:
+        """How fast each state is left; all zero if no clock is sharp enough to send a pulse."""
+        system, sharp = self._system, False
+        rated = np.flatnonzero(self._moving & (system.weights.clock < 0))
+        rates = np.bincount(system.source[rated], self._weights[rated], len(system.states)) + 0.0
+        for race, law in ((each, law) for each in self._races for law in each.laws):
+            low, median, high = law.ppf(np.array([0.25, 0.5, 0.75]))
+            sharp = sharp or bool(law.atoms()) or high - low < 0.1 * median
+            rates[race.layout.spell.states] += 1 / median if median else 0
+        return rates * sharp
+
+    def _doubt(self, rough: Floats, fine: Floats, resolution: float) -> float:
+        """The error that a change between two sums suggests.
+
+        A pulse through a state that is left faster than the series resolves shows only as a low
+        swell, so the change is scaled back to the pulse's height. The changes sum to zero, so that
+        of any set of states is at most half their total.
+        """
+        change = abs(fine - rough)
+        hidden = np.maximum(change - 1e-8 * abs(fine), 0) * np.maximum(
+            6 * self._quickness * resolution - 1, 0
+        )
+        return float(0.8 * change.sum() + hidden.sum())
 
     def at(self, t: float) -> tuple[Floats, float]:
         """The probability of each state at a positive time, and the estimated absolute error."""
@@ -70,8 +95,7 @@ class Inversion:
             terms *= 2
         while True:
             half, most, full = self._sums(t, terms, jumps, (0.5, 0.75, 1))
-            # The changes sum to zero, so that of any set of states is at most half their total.
-            error = 0.8 * float(max(abs(full - half).sum(), abs(full - most).sum()))
+            error = max(self._doubt(rough, full, t / terms) for rough in (half, most))
             if error < (_FLOOR if terms < _MOST else _FAIR) or terms > _MOST:
                 break
             terms = min(4 * terms, _MOST) if terms < _MOST else 4 * _MOST
@@ -88,7 +112,7 @@ class Inversion:
         for t in latest * np.array([0.99371, 0.9618]):
             jumps = self._jumps(2 * t) if without_jumps else None
             smooth, full = self._sums(t, _MOST, jumps, (1 / 32, 1))
-            ripple = max(ripple, float(abs(full - smooth).sum()))
+            ripple = max(ripple, self._doubt(smooth, full, t / _MOST))
         return ripple
 
     def _sums(self, t: float, terms: int, jumps: Jumps | None, parts: tuple[float, ...]) -> Floats:

@@ -27,10 +27,23 @@ class Rules:
         totals = np.bincount(group, weights, size * self.causes)
         self.rate = totals[:: self.causes]
         self.uses: Mask = totals.reshape(size, self.causes)[:, 1:].T > 0
+        self.medians = np.array([law.ppf(np.array([0.5]))[0] for law in self.laws])
+        self.possible = (weights > 0) & ~self._always_beaten(cause)
         live = np.flatnonzero(weights > 0)
         self._order = live[np.argsort(group[live], kind="stable")]
         self._cumulative = np.r_[0, np.cumsum(weights[self._order] / totals[group[self._order]])]
         self._first = np.searchsorted(group[self._order], np.arange(size * self.causes + 1))
+
+    def _always_beaten(self, cause: Indices) -> Mask:
+        """Transitions whose clock starts afresh in their state, and is sure to outlast a rival."""
+        system, beaten = self.system, np.zeros(len(cause), bool)
+        for c, law in enumerate(self.laws):
+            keeps = self.uses[c, system.source] & (cause != c + 1) & ~system.weights.restart
+            fresh = ~np.isin(system.source, system.target[keeps])
+            for d, rival in enumerate(self.laws):
+                if rival.high < law.low or (rival.high == law.low and not law.atoms()):
+                    beaten |= (cause == c + 1) & fresh & self.uses[d, system.source]
+        return beaten
 
     def choose(self, state: Indices, cause: Indices, uniform: Floats) -> Indices:
         """The transition that a cause takes in each state."""
@@ -50,11 +63,17 @@ class Paths:
         self.time = np.zeros(count)
         self.tied = False
         self._left = np.full((len(rules.laws), count), np.inf)
+        self._started = np.zeros(self._left.shape)
 
     def keep(self, which: Mask) -> None:
         """Drop the other paths."""
         self.number, self.state, self.time = self.number[which], self.state[which], self.time[which]
-        self._left = self._left[:, which]
+        self._left, self._started = self._left[:, which], self._started[:, which]
+
+    def ages(self) -> Floats:
+        """For each path, the age of its oldest running clock."""
+        running = (self._left < np.inf) & self._rules.uses[:, self.state]
+        return np.where(running, self.time - self._started, 0).max(axis=0, initial=0)
 
     def step(self) -> Indices:
         """Take each path to its next event. Return the transitions, -1 where there is none."""
@@ -73,6 +92,7 @@ class Paths:
             starting = np.flatnonzero(used & (left == np.inf))
             if starting.size:
                 left[starting] = law.sample(random, starting.size)
+                self._started[c, starting] = self.time[starting]
             self.tied = self.tied or bool(c and (used & (left == wait)).any())
             cause[left < wait] = c + 1
             wait = np.minimum(wait, left)

@@ -7,7 +7,7 @@ import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -84,9 +84,9 @@ def simulate(
     """Run the experiments. Each has its own stream, so asking for times changes nothing else."""
     if not isinstance(seed, Integral) or seed < 0:
         raise ModelError(f"the seed must be a whole number, 0 or more, not {seed!r}")
-    if not 100_000 <= events <= 1e12:
+    if not isinstance(events, Real) or not 100_000 <= events <= 1e12:
         raise ModelError(f"events must be from 100,000 to 1e12, not {events!r}")
-    if not 0 < confidence < 1:
+    if not isinstance(confidence, Real) or not 0 < confidence < 1:
         raise ModelError(f"the confidence must lie between 0 and 1, not {confidence!r}")
     points, times = system.points(values), checked_times(system, at)
     system.scope.require(points, (m for m in system.measures.values() if isinstance(m, Expression)))
@@ -121,7 +121,7 @@ class _Estimator:
         self._level = (1 + confidence) / 2
         self._found: dict[str, Estimate] = {}
         self._samples: list[dict[str, Floats]] = [{}, {}]  # from lifetimes, and from averages
-        self._reached, self._lasting = self._classes(rules.weights > 0)
+        self._reached, self._lasting = self._classes(rules.possible)
 
     def _classes(self, live: Mask) -> tuple[Mask, Mask]:
         """The states that the diagram can reach, and those that it never leaves for good."""
@@ -144,13 +144,15 @@ class _Estimator:
 
     def from_lifetimes(self, laboratory: Laboratory, generator: np.random.Generator) -> None:
         system = self._system
-        reached, lasting = self._classes(
-            (self._rules.weights > 0) & ~system.is_failed[system.source]
-        )
-        if (lasting & ~system.is_failed).any() or not (reached & system.is_failed).any():
-            note = "the diagram has a path on which the system never fails"
+        reached, lasting = self._classes(self._rules.possible & ~system.is_failed[system.source])
+        endless = (lasting & ~system.is_failed).any()
+        # Among rival clocks, a path in the diagram may be one that no clock can take.
+        doubtful = (self._rules.uses.sum(axis=0) > 1).any() and (reached & system.is_failed).any()
+        sample = np.full(1, np.inf) if endless and not doubtful else laboratory.lifetimes(generator)
+        if np.isinf(sample).any():
+            note = "there is a path on which the system never fails"
             self._found["mtsf"] = Estimate(math.inf, math.inf, math.inf, note)
-        elif (sample := laboratory.lifetimes(generator)).size:
+        elif sample.size:
             self._found["mtsf"], self._samples[0]["mtsf"] = self._mean(sample), sample
         else:
             self._found["mtsf"] = Estimate(None, note=f"failure is too rare to observe; {_MORE}")
@@ -192,15 +194,20 @@ class _Estimator:
             self._found[name], self._samples[1][name] = fraction(mask)
         for name, mask in counts.items():
             sample = self._samples[1][name] = _total(averages.firings, transitions[mask])
-            possible = (mask & (self._rules.weights > 0) & self._lasting[system.source]).any()
+            possible = (mask & self._rules.possible & self._lasting[system.source]).any()
             rare = possible and np.count_nonzero(sample) < _SEEN
             self._found[name] = _TOO_RARE if rare else self._mean(sample)
         return {name: fraction(np.arange(size) == i)[0] for i, name in enumerate(listed)}
 
     def _settled(self, averages: Averages, states: Indices) -> bool:
-        """No time in passing states, no stay as long as a window, and no drift between windows."""
-        rate, timed = self._rules.rate, self._rules.uses.any(axis=0)
-        slow = self._lasting & ~timed & (rate > 0) & (rate * averages.window < 5)
+        """No time in passing states, no stay or clock as long as a window, and no drift."""
+        rules = self._rules
+        quickest = np.where(rules.uses, rules.medians[:, None], np.inf).min(axis=0, initial=np.inf)
+        with np.errstate(divide="ignore"):
+            stay = np.minimum(1 / rules.rate, quickest)
+        slow = self._lasting & (averages.window / 5 < stay) & (stay < np.inf)
+        if (averages.ages > averages.window / 2).mean() > 0.02:
+            return False
         if slow.any() or _total(averages.time, states[~self._lasting]).mean() > 1e-3:
             return False
         drift = averages.time[1] - averages.time[0]

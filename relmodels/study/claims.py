@@ -8,7 +8,7 @@ import sympy
 
 from ..model.errors import ModelError, Unsupported
 from ..model.expression import as_fraction
-from ..model.names import resolve
+from ..model.names import ALIASES, resolve
 from ..model.system import System
 from ..model.values import Number, Values
 from ..solve.numeric import solve
@@ -31,11 +31,9 @@ def check_formula(system: System, claim: str, values: Values | None = None) -> R
     left, equals, text = claim.partition("=")
     if not equals:
         raise ModelError(f"write a formula as 'measure = expression', not {claim[:60]!r}")
-    measure = resolve(
-        left.strip().lower() if left.strip().lower() in ("mtsf", "availability") else left.strip(),
-        system.measures,
-        "measure",
-    )
+    name = left.strip()
+    name = ALIASES.get(name.lower(), name) if name not in system.measures else name
+    measure = resolve(name, system.measures, "measure")
     general = {
         name: clock for name, clock in system.clocks.items() if clock.distribution == "general"
     }
@@ -68,7 +66,7 @@ def check_formula(system: System, claim: str, values: Values | None = None) -> R
         numbers = {
             name: sympy.Float(sympy.Rational(as_fraction(v)), 60) for name, v in point.items()
         } | truth
-        printed = formula.xreplace({sympy.Symbol(name): v for name, v in numbers.items()}).evalf(60)
+        printed = _value(formula, numbers)
         if not (printed.is_comparable and truth[measure].is_comparable):
             continue
         compared += 1
@@ -100,6 +98,18 @@ def check_formula(system: System, claim: str, values: Values | None = None) -> R
         printed if size else None,
         cause,
     )
+
+
+def _value(formula: sympy.Expr, numbers: Values) -> sympy.Expr:
+    """Evaluate from the inside out, giving up before a tower of powers can take for ever."""
+    if formula.is_Symbol:
+        return numbers[formula.name]
+    parts = [_value(part, numbers) for part in formula.args]
+    if (formula.is_Pow or formula.func is sympy.exp) and not (
+        parts[-1].is_comparable and abs(parts[-1]) < 1e15
+    ):
+        return sympy.nan
+    return (formula.func(*parts) if parts else formula).evalf(60)
 
 
 def _truth(system: System, point: Values, measures: list[str]) -> tuple[dict[str, Any], int]:

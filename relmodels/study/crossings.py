@@ -16,6 +16,15 @@ Curve = Callable[[Floats], Any]
 _MOST_POINTS = 100_000
 
 
+def checked_range(between: Any) -> tuple[float, float]:
+    """The two ends of a range."""
+    try:
+        low, high = map(float, between)
+    except (TypeError, ValueError):
+        raise ModelError(f"a range is two numbers, not {between!r:.60}") from None
+    return low, high
+
+
 def search_grid(low: float, high: float) -> Floats:
     """Even steps, and ever shorter ones toward both ends, where rates change things fastest."""
     if not (math.isfinite(low) and math.isfinite(high) and low < high):
@@ -53,6 +62,14 @@ def crossings(curve: Curve, low: float, high: float) -> list[float]:
     y = signed(curve(x))
     if ((y[1:] == 0) & (y[:-1] == 0)).sum() > 128:
         raise ModelError("the two sides are equal over a whole stretch of the range")
+    at_ends = [  # rounding can push a root just out of the range
+        a
+        for (a, b), (here, inside) in (
+            (x[:2].tolist(), y[:2].tolist()),
+            (x[:-3:-1].tolist(), y[:-3:-1].tolist()),
+        )
+        if abs(here) * abs(b - a) < 1e-13 * abs(a) * (abs(inside) - abs(here)) < math.inf
+    ]
     while True:
         wide = np.diff(x) > np.maximum(1e-10 * np.abs(x[1:]), 1e-40 * (high - low))
         cells = np.flatnonzero(_suspect(y) & wide)
@@ -65,12 +82,12 @@ def crossings(curve: Curve, low: float, high: float) -> list[float]:
         x, y = np.insert(x, at, more), np.insert(y, at, signed(curve(more)))
     zero = y == 0
     roots: list[float] = x[zero & ~np.r_[False, zero[:-1]]].tolist()
-    for i in np.flatnonzero(np.sign(y[1:]) * np.sign(y[:-1]) < 0):
-        around = np.abs(y[max(i - 12, 0) : i + 14])
-        if (
-            max(abs(y[i]), abs(y[i + 1])) < np.nanmax(around) / 1.5
-        ):  # at a pole they are the largest
-            roots.append(float(x[i] + y[i] / (y[i] - y[i + 1]) * (x[i + 1] - x[i])))
+    for i in np.flatnonzero(np.sign(y[1:]) * np.sign(y[:-1]) < 0).tolist():
+        nearby = np.fmin(abs(y[max(i - 12, 0)]), abs(y[min(i + 13, len(y) - 1)]))
+        if not min(abs(y[i]), abs(y[i + 1])) / 1.5 > nearby:  # toward a pole it grows
+            share = y[i] / 2 / (y[i] / 2 - y[i + 1] / 2) if np.isfinite(y[i : i + 2]).all() else 0.5
+            roots.append(float(x[i] + share * (x[i + 1] - x[i])))
+    roots += at_ends
     roots.sort()
     return [root for i, root in enumerate(roots) if not i or root - roots[i - 1] > 1e-9 * abs(root)]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -10,15 +10,16 @@ import numpy as np
 from ..model.errors import ModelError
 from ..model.measures import TimeIn
 from ..model.system import System
-from ..model.values import Floats, Values
-from ..solve.numeric import Column, evaluate, wanted
+from ..model.values import Floats, Values, long_decimals
+from ..solve.numeric import Column, evaluate
 from ..solve.outofrange import decimal_of
-from .crossings import Curve, crossings, search_grid, signed
+from .crossings import Curve, checked_range, crossings, search_grid
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _STEP = 1e-5
+_WORST = Decimal("Infinity")
 
 
 class Optimum(NamedTuple):
@@ -58,7 +59,7 @@ def break_even(
     """Every value of the parameter in a range at which the quantity crosses a level."""
     system.expression(quantity)
     difference = f"({quantity}) - ({level})" if level else quantity
-    return crossings(curve(system, difference, parameter, values), *between)
+    return crossings(curve(system, difference, parameter, values), *checked_range(between))
 
 
 def optimum(
@@ -70,30 +71,34 @@ def optimum(
     minimize: bool,
 ) -> Optimum:
     """Scan the range, and close in on the best point of the scan."""
-    # Near 1, only its complement tells two fractions of time apart.
-    fraction = isinstance(system.measures.get(quantity), TimeIn)
-    x = search_grid(*between)
-    measure = curve(system, quantity, parameter, values)
-    y = signed(measure(x))
-    if np.isnan(y).all():
+
+    def costs(text: str, x: Floats) -> list[Decimal]:
+        """Decimals order values beyond the range of floats too."""
+        found = map(decimal_of, curve(system, text, parameter, values)(x).tolist())
+        return [_WORST if v.is_nan() else v if minimize else v.copy_negate() for v in found]
+
+    x, text = search_grid(*checked_range(between)), quantity
+    y = costs(text, x)
+    if min(y) is _WORST:
         raise ModelError(f"{quantity} is undefined over the whole range")
-    if fraction and (np.nanmin(y) if minimize else np.nanmax(y)) > 0.99:
-        measure = curve(system, f"{quantity} - 1", parameter, values)
-        y = signed(measure(x))
-    sign = 1 if minimize else -1
+    if (
+        sum(math.isclose(v, min(y), rel_tol=1e-11) for v in y) > 8
+        and 1e-300 < abs(float(min(y))) < 1e300
+    ):
+        # Floats cannot tell the best points apart, but their distance from a round number can.
+        text = f"({quantity}) - ({float(min(y)) * (1 if minimize else -1):.10g})"
+        y = costs(text, x)
     ends = {float(x[0]): y[0], float(x[-1]): y[-1]}
     for _ in range(9):
-        best = int(np.nanargmin(sign * y))
-        x = np.unique(
-            np.r_[np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 17), x[best]]
-        )
-        y = signed(measure(x))
-    best = int(np.nanargmin(sign * y))
-    level = [end for end, height in ends.items() if math.isclose(height, y[best], rel_tol=1e-13)]
-    at = level[0] if level else float(x[best])
-    return Optimum(
-        at, curve(system, quantity, parameter, values)(np.array([at])).item(0), bool(level)
-    )
+        best = y.index(min(y))
+        around = np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 17)
+        x = np.unique(np.r_[around, x[best]])
+        y = costs(text, x)
+    end, least = min(ends, key=ends.__getitem__), min(y)
+    with localcontext(long_decimals()):
+        at_end = ends[end] == least or float(abs(ends[end] / least - 1)) < 1e-12
+    at = end if at_end else float(x[y.index(least)])
+    return Optimum(at, curve(system, quantity, parameter, values)(np.array([at])).item(0), at_end)
 
 
 def elasticities(
@@ -105,10 +110,12 @@ def elasticities(
     """
     import pandas as pd
 
-    names = wanted(system, measures)
+    names = [measures] if isinstance(measures, str) else list(measures or system.measures)
     point = system.points(values).fixed
     base = evaluate(system, system.points(values), names)
-    near_one = [k for k in names if isinstance(system.measures[k], TimeIn) and base[k][0] > 0.99]
+    near_one = [
+        k for k in names if isinstance(system.measures.get(k), TimeIn) and base[k][0] > 0.99
+    ]
     texts = {name: f"{name} - 1" if name in near_one else name for name in names}
     rows = {}
     for parameter, value in point.items():

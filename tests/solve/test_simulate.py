@@ -95,3 +95,21 @@ def test_bad_settings_are_named():
     for setting in ({"seed": -1}, {"events": 10}, {"confidence": 95}):
         with pytest.raises(ModelError, match=next(iter(setting))):
             standby().simulate(**setting)
+
+
+def test_a_clock_longer_than_the_run_gets_no_estimate():
+    quick, year = [(0, 1, 1), (1, 0, 9)], {"g": {"distribution": "deterministic", "value": 8760}}
+    overhaul = [Transition(0, 2, clock="g"), Transition(1, 2, clock="g"), (2, 0, 1)]
+    for moves in (overhaul, [(0, 2, 1e-6), Transition(2, 0, clock="g")]):
+        run = numbered(3, quick + moves, {1, 2}, clocks=year).simulate(events=200_000)
+        assert "did not settle" in run["availability"].note
+
+
+def test_a_clock_that_cannot_win_opens_no_way_out():
+    clocks = {
+        "g": {"distribution": "uniform", "low": 1, "high": 5},
+        "h": {"distribution": "deterministic", "value": 10},
+    }
+    moves = [Transition(0, 1, clock="g"), Transition(0, 2, clock="h"), (1, 0, 1)]
+    run = numbered(3, moves, {1}, clocks=clocks).simulate(**SURE)
+    assert run["mtsf"].covers(3) and run["availability"].covers(0.75)

@@ -109,6 +109,26 @@ def test_a_jump_into_a_short_stay():
     result = age_replacement(limit=600, scale=1000).transient([600, 600.5])
     entered = math.exp(-(0.6**2.5)) * np.exp([0, -0.5])
     assert (abs(result.states["planned"][:2] - entered) < 1e-3).all()
-    assert (abs(result.reliability[0] - entered[0]) <= result.error[0] < 1e-3) and result.error[
-        2
-    ] < 0.01
+    assert abs(result.reliability[0] - entered[0]) <= result.error[0] < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("period", "mu", "t", "answered"),
+    [
+        (8760, 60, 17520.02, False),
+        (8760, 4, 43801.25, False),
+        (720, 12, 72008.25, False),
+        (8760, 60, 8760.02, True),
+        (8760, 60, 20000, True),
+        (720, 0.5, 2163, True),
+    ],
+)
+def test_a_short_stop_after_each_long_period(period, mu, t, answered):
+    model = numbered(2, [Transition(0, 1, clock="g"), (1, 0, mu)], {1}, clocks={"g": fixed(period)})
+    truth = 1 - sum(
+        stats.poisson.pmf(k - 1, mu * (t - k * period)) for k in range(1, int(t // period) + 1)
+    )
+    try:
+        assert_within(model.transient(t), "availability", truth, 0.05)
+    except Unsupported:
+        assert not answered

@@ -39,3 +39,31 @@ def test_elasticities_of_the_closed_forms(lam):
 def test_an_elasticity_at_a_bound_is_one_sided():
     model = numbered(2, [(0, 1, "p"), (1, 0, 1)], {1}, time="discrete", parameters={"p": 1})
     assert model.elasticities().loc["p"].tolist() == pytest.approx([-1, -0.5])
+
+
+def ladder(size):
+    moves = [(i, i + 1, "x") for i in range(size)] + [(i + 1, i, "mu") for i in range(size)]
+    return numbered(size + 1, moves, {size}, parameters={"x": 0.001, "mu": 1})
+
+
+@pytest.mark.parametrize(
+    ("size", "measure"), [(120, "mtsf"), (120, "availability"), (6, "1000*availability")]
+)
+def test_faster_repair_is_best_even_where_floats_cannot_tell(size, measure):
+    assert ladder(size).optimum(measure, "mu", (0.5, 10)).at == 10
+
+
+def test_a_crossing_at_an_end_or_beyond_floats():
+    unit = ladder(1)
+    assert unit.break_even("availability", "x", (0.25, 1), level=0.8) == pytest.approx([0.25])
+    assert unit.break_even("availability", "x", (0.2500001, 1), level=0.8) == []
+    # To first order the MTSF is mu^119 / x^120.
+    assert ladder(120).break_even("mtsf - 1e400", "mu", (0.5, 10)) == pytest.approx(
+        [10 ** (40 / 119)], rel=1e-4
+    )
+
+
+def test_the_elasticity_of_an_expression():
+    assert ladder(1).elasticities(measures=["1 - availability"]).iloc[0, 0] == pytest.approx(
+        1 / 1.001
+    )
