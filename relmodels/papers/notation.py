@@ -1,5 +1,6 @@
 """The papers' notation, in which their formulas are transcribed and checked."""
 
+import re
 from collections.abc import Mapping
 
 import sympy
@@ -89,6 +90,26 @@ class Sheet:
         for symbols, printed in formulas.items():
             for symbol in symbols.split():
                 self.check(place, symbol, printed)
+
+    def passage(self, up: int) -> tuple[sympy.Expr, sympy.Expr]:
+        """N(s) and D(s) of the time to failure, by Cramer's rule, in symbols q01, q10 ...
+
+        The states numbered below ``up`` are those that are not failed.
+        """
+        q = {
+            (int(k[1]), int(k[2])): sympy.Symbol("q" + k[1:])
+            for k in self.scope
+            if re.fullmatch(r"p\d\d", k)
+        }
+        equations = sympy.eye(up) - sympy.Matrix(up, up, lambda i, j: q.get((i, j), 0))
+        failing = sympy.Matrix(
+            [sum(v for (k, j), v in q.items() if k == i and j >= up) for i in range(up)]
+        )
+        return failing.row_join(equations[:, 1:]).det("berkowitz"), equations.det("berkowitz")
+
+    def density(self, pair: str) -> str:
+        """The kernel q(t) of a move in a Markov model."""
+        return f"p{pair}/mu{pair[0]}*exp(-t/mu{pair[0]})"
 
     def unreadable(self, place: str, symbol: str, why: str) -> None:
         """Note a formula that our copy does not let us read."""

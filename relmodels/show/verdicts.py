@@ -123,28 +123,32 @@ def listed(
 
 
 def formulas(records: Sequence["FormulaRecord"]) -> Table:
-    """A row per formula that differs or cannot be read; identical ones share a row per place."""
-    rows: list[list[str]] = []
+    """A row per formula with something to say of it, and one for all the others."""
+    rows = [
+        (f"{greek(r.symbol)}, in {r.place}", r.verdict, formula_finding(r))
+        for r in records
+        if r.verdict != "identical" or r.note
+    ]
     same: dict[str, list[str]] = {}
     for r in records:
-        if r.verdict != "identical":
-            rows.append([r.place, greek(r.symbol), r.verdict, formula_finding(r)])
-        elif r.place in same:
-            same[r.place][1] += ", " + greek(r.symbol)
-        else:
-            same[r.place] = [r.place, greek(r.symbol), r.verdict, ""]
-            rows.append(same[r.place])
+        if r.verdict == "identical" and not r.note:
+            same.setdefault(r.place, []).append(greek(r.symbol))
+    if same:
+        places = (f"{', '.join(symbols)} ({place})" for place, symbols in same.items())
+        rows.append(("all the others", "identical", "; ".join(places) + "."))
     counts = Counter(r.verdict for r in records)
     caption = "Printed formulas: " + ", ".join(f"{n} {v}" for v, n in counts.most_common())
     caption = caption.replace("differs", "different")
-    return Table(("place", "formula", "verdict", "finding"), rows, caption, fold=False)
+    return Table(("formula", "verdict", "finding"), rows, caption, fold=False)
 
 
 def formula_finding(record: "FormulaRecord") -> str:
     """Where a formula differs and by how much, or why it cannot be read."""
     if not (found := record.difference):
         return record.note
-    sizes = f"It gives {found.printed:.6g} for {found.derived:.6g} at {point(found.point)}."
+    sizes = (
+        f"At {point(found.point)} it gives {found.printed:.6g}, and the model {found.derived:.6g}."
+    )
     short = record.mended and len(record.mended) < 70
     mended = f"It should read {greek(str(record.mended))}." if short else ""
     return " ".join(filter(None, (record.note, mended, sizes)))

@@ -20,18 +20,18 @@ UNEXPLAINED = {
     *("0.23758", "0.754556", "0.7356", "0.8098"),
 }
 FORMULAS = {
-    "activation_standby": (32, ["q12(t)", "activation"], 2),
+    "activation_standby": (40, ["q12(t)", "activation"], 2),
     "automatic_repair": (
-        63,
+        74,
         ["p565", "m21", "m465", "D(s)", "N3(0)", "N3(0), without S6", "p52", "m52"],
-        5,
+        6,
     ),
     "geometric_standby": (
         29,
         ["Q31(t)", "Q42(t)", "Q52(t)", "Q61(t)", "mtsf", "availability", "busy", "p11", "p21"],
-        1,
+        3,
     ),
-    "inspection_parallel": (20, ["p01", "p02", "mu0", "mtsf"], 1),
+    "inspection_parallel": (20, ["p01", "p02", "mu0"], 1),
     "server_refreshment": (
         27,
         ["μ'1", "μ'2", "availability", "busy", "visits", "refreshments", "refreshments"],

@@ -15,11 +15,12 @@ from .model import model
 
 RATES = ("lambda", "mu", "beta")
 COSTS = ("C0", "C1", "C2", "C3", "IC0")
+_EQ26 = "-activation - (1 + mu/lambda)*(1 - availability)"
 READINGS = {
     "C0": ("availability", "operating"),
     "C1": ("-busy", "activation - busy", "1 - availability - busy"),
     "C2": ("-visits", "-lambda*operating"),
-    "C3": ("-activation", "operating - 1", "availability - 1", "0"),
+    "C3": ("-activation", "operating - 1", "availability - 1", "0", _EQ26),
 }
 """What each cost might multiply."""
 

@@ -15,7 +15,7 @@ def formulas() -> list[FormulaRecord]:
         "20": "mu*exp(-(lambda + mu)*t)",
         "54": "mu*exp(-mu*t)",
     }.items():
-        sheet.check("eq. 1", f"q{pair}(t)", printed, f"p{pair}/mu{pair[0]}*exp(-t/mu{pair[0]})")
+        sheet.check("eq. 1", f"q{pair}(t)", printed, sheet.density(pair))
     sheet.check_each(
         "eq. 2",
         {"p01 p12 p34 p54": "1", "p23 p45": "lambda/(lambda + mu)", "p20 p42": "mu/(mu + lambda)"},
@@ -23,7 +23,6 @@ def formulas() -> list[FormulaRecord]:
     sheet.check_each(
         "eq. 4",
         {
-            "m01": "1/lambda",
             "m23": "lambda/(lambda + mu)^2",
             "m12 m34": "1/beta",
             "m20 m42": "mu/(mu + lambda)^2",
@@ -34,6 +33,9 @@ def formulas() -> list[FormulaRecord]:
         "eq. 5",
         {"mu0": "1/lambda", "mu1 mu3": "1/beta", "mu2 mu4": "1/(lambda + mu)", "mu5": "1/mu"},
     )
+    sheet.check("eq. 4", "m01", "1/lambda", note="It is printed for i = 0; we read i = 1.")
+    sheet.check("eq. 3", "p23 + p20", "1", "p23 + p20")
+    sheet.check("eq. 6", "m23 + m20", "mu2", "m23 + m20")
     sheet.check(
         "eq. 14-15, N = 2",
         "mtsf",
@@ -69,4 +71,25 @@ def formulas() -> list[FormulaRecord]:
     sheet.check("eq. 19-20, N = 1", "availability", f"((mu0 + mu1*p01)*p20 + mu2)/{cycle}")
     sheet.check("eq. 24, N = 1", "busy", f"(mu1*p20 + mu2*p12 + p12*p23*mu3)/{cycle}")
     sheet.check("eq. 25, N = 1", "visits", f"p20/{cycle}")
+    _transforms(sheet)
     return sheet.records
+
+
+def _transforms(sheet: Sheet) -> None:
+    first = "(1 - q01*q12*q20)"
+    second = f"({first} - q23*q34*q42)"
+    for N, places, top, bottom in (
+        (1, ("eq. 9", "eq. 11"), "q01*q12*q23", first),
+        (2, ("eq. 10, N = 2", "eq. 12"), "q01*q12*q23*q34*q45", second),
+        (
+            3,
+            ("eq. 10, N = 3", "eq. 13, N = 3"),
+            "q01*q12*q23*q34*q45*q56*q67",
+            f"{second} - q45*q56*q64*{first}",
+        ),
+    ):
+        sheet.use(model(N))
+        derived = sheet.passage(2 * N + 1)
+        note = "It has a term in q10. There is no such transition, so we take it as 0." * (N == 1)
+        sheet.check(places[0], "N(s)", top, derived[0])
+        sheet.check(places[1], "D(s)", bottom, derived[1], note=note)

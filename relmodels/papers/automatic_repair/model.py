@@ -10,7 +10,7 @@ from ...model.transitions import Transition
 def model(*, restart: bool = True, both_fail: bool = False) -> Model:
     """The paper's particular case: exponential repairs of units (γ) and of the machine (h).
 
-    The paper gives no numbers, so the defaults are ours. ``availability`` follows its equations,
+    Our copy has no numbers, so the defaults are ours. ``availability`` follows its equations,
     which count S2 and not S4; ``working`` counts both, and ``two_working`` neither.
 
     The paper's kernel begins a repair anew when a further unit fails, except on S4 -> S6, and gives

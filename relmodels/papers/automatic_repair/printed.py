@@ -64,14 +64,12 @@ def _kernel(sheet: Sheet) -> None:
 
 def _mtsf(sheet: Sheet) -> None:
     """N(s) and D(s) are polynomials in the transforms q_ij, which Cramer's rule fixes."""
-    q = {name[1:]: sympy.Symbol("q" + name[1:]) for name in sheet.scope if name[0] == "p"}
-    equations = sympy.eye(5) - sympy.Matrix(5, 5, lambda i, j: q.get(f"{i}{j}", 0))
-    failing = sympy.Matrix([0, 0, q["25"], 0, q["46"]])
+    top, bottom = sheet.passage(5)
     sheet.check(
         "MTSF",
         "N(s)",
         "-q01*q12*q25 - q01*q12*q24*q46 - q01*q13*q34*q25*q42 - q01*q13*q34*q46",
-        -failing.row_join(equations[:, 1:]).det(method="berkowitz"),
+        -top,
     )
     rest = "- q42*q13*q31*q24 + q13*q31 - 1 {0} q12*q21 + q01*q10 - q01*q10*q24*q42"
     denominator = "q24*q42 {0} q42*q13*q21*q34 " + rest
@@ -79,7 +77,7 @@ def _mtsf(sheet: Sheet) -> None:
         "MTSF",
         "D(s)",
         denominator.format("-"),
-        -equations.det(method="berkowitz"),
+        -bottom,
         note="Two signs are reversed.",
         mended=denominator.format("+"),
     )
@@ -117,6 +115,24 @@ def _long_run(sheet: Sheet) -> None:
 
 
 def _particular(sheet: Sheet) -> None:
+    unit, machine = "exp(-(alpha + lambda)*t)*exp(-gamma*t)", "exp(-lambda*t)*exp(-h*t)"
+    for pairs, printed in {
+        "01": "lambda*exp(-lambda*t)",
+        "10 21": f"gamma*{unit}",
+        "12 25": f"lambda*{unit}",
+        "13 24": f"alpha*{unit}",
+        "31 42": f"h*{machine}",
+        "34 46": f"lambda*{machine}",
+    }.items():
+        for pair in pairs.split():
+            sheet.check(
+                "The kernel, with exponential laws", f"dQ{pair}", printed, sheet.density(pair)
+            )
+    sheet.unreadable(
+        "The kernel",
+        "dQ565",
+        "It has G where its complement belongs; our copy may have lost the bar.",
+    )
     place = "Particular case"
     sheet.check_each(
         place,

@@ -52,6 +52,14 @@ def formulas() -> list[FormulaRecord]:
         {"mu0": "1/(1 - q)", "mu1 mu2": "1/(1 - q*s)", "mu3 mu4 mu5 mu6": "1/(1 - s)"},
     )
     sheet.unreadable("Section 5", "m_ij", "Their values are missing from our copy.")
+    sheet.unreadable(
+        "Sections 6-8",
+        "the transforms in h",
+        "Lines are repeated or broken in our copy. Their limits are checked.",
+    )
+    sheet.unreadable(
+        "Section 8", "B1(t)", "Its recursion has A0, A2 and A5 where B0, B2 and B5 belong."
+    )
     sheet.check(
         "eq. 1.24",
         "mtsf",

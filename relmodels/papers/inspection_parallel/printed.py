@@ -50,16 +50,15 @@ def formulas() -> list[FormulaRecord]:
         },
     )
     mtsf = "(mu0*(1 - p13*p31) + p01*(mu1 + mu3*p13))/(1 - p13*p31 - p01*p13*p30)"
-    sheet.check("eq. 4-5", "mtsf", mtsf)
-    sheet.check(
-        "Section 4",
-        "mtsf",
-        mtsf + " - 1",
-        note="The limit is printed with '- 1', which N1/D1 and the tables do not subtract.",
-        mended=mtsf,
-    )
+    note = "The limit before it has a '- 1', which this formula and the tables do not subtract."
+    sheet.check("eq. 4-5", "mtsf", mtsf, note=note)
     sheet.check("eq. 12-13", "availability", f"({_N2})/{_D2}")
     sheet.check("eq. 20", "inspector_busy", f"(mu1*{_AT_1} + mu2*{_AT_2} + mu4*{_AT_4})/{_D2}")
-    sheet.check("eq. 27", "repairman_busy", f"(mu3*{_AT_3} + (mu4 + mu5*p45)*{_AT_4})/{_D2}")
+    sheet.check(
+        "eq. 27",
+        "repairman_busy",
+        f"(mu3*{_AT_3} + (mu4 + mu5*p45)*{_AT_4})/{_D2}",
+        note="The quotient is printed with N3; we read N4, which this equation defines.",
+    )
     sheet.unreadable("eq. 28", "profit", "The first sign is garbled. The tables subtract C1·B0.")
     return sheet.records

@@ -52,9 +52,9 @@ def formulas() -> list[FormulaRecord]:
     sheet.check("eq. 6", "mtsf", EQ6)
     shared = "It shares the denominator of eq. 9."
     sheet.check("eq. 9", "availability", EQ9, note="It is built on the printed μ'1 and μ'2.")
-    sheet.check("eq. 11", "busy", EQ11, note=shared)
+    sheet.check("eq. 11", "busy", EQ11, note=shared + " Its numerator differs too.")
     sheet.check("eq. 13", "visits", EQ13, note=shared)
-    sheet.check("eq. 15", "refreshments", EQ15, note=shared)
+    sheet.check("eq. 15", "refreshments", EQ15, note=shared + " Its numerator differs too.")
     sheet.use(general())
     _general(sheet)
     return sheet.records
@@ -85,7 +85,7 @@ def _general(sheet: Sheet) -> None:
         "eq. 7, any laws",
         "availability",
         "(p10*mu0 + mu1 + p12*mu2)/D",
-        note="Its term in A4, which no equation defines, is left out.",
+        note="It has a term in A4, which no equation defines. We drop it; the rest is right.",
     )
     sheet.unreadable("eq. 10, any laws", "busy", "The paper does not give W1, W2 and W3.")
     sheet.check("eq. 12, any laws", "visits", "p10/D")
