@@ -33,7 +33,7 @@ sphinx:
     html_static_path: [book/static, relmodels/show/static]
     # Summaries are fetched, which a page opened from file:// may not do.
     html_show_search_summary: false
-    html_css_files: [relmodels.css]
+    html_css_files: [relmodels.css, book.css]
     myst_heading_anchors: 3
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -80,8 +80,9 @@ def rows(case: str) -> list[str]:
                 if found["error"]
                 else "0"
             )
-            ratio = f"{found['time'] / best[0]['time']:.3g}" * (found is not best[0])
-            cells = [f"{found['time']:.3g}", ratio, f"{found['memory']:.0f}", error]
+            ratio = found["time"] / best[0]["time"]
+            shown = f"{float(f'{ratio:.3g}'):g}" * (found is not best[0])
+            cells = [f"{found['time']:.3g}", shown, f"{found['memory']:.0f}", error]
         lines.append("| " + " | ".join([case * (found is best[0]), found["entry"], *cells]) + " |")
     return lines
 

@@ -297,8 +297,8 @@ CASES: dict[str, Callable[[], dict[str, Entry]]] = {
     "load a file of 15,002 transitions": lambda: {"relmodels": loading},
     "sweep of 1,000 values, Weibull repair": lambda: {"relmodels": weibull_sweep},
     "simulate over 5 million events": lambda: {"relmodels": simulation},
-    "relmodels --help": lambda: {"relmodels": partial(command, "--help")},
-    "relmodels solve, a small file": lambda: {
+    "`relmodels --help`": lambda: {"relmodels": partial(command, "--help")},
+    "`relmodels solve`, a small file": lambda: {
         "relmodels": partial(command, "solve", STARTER, "--json")
     },
 }

@@ -48,7 +48,7 @@ def test_every_public_name_and_option_is_in_the_manual():
         for o in p.opts
         if o[0] == "-"
     }
-    names = {f"relmodels.{name}" for name in relmodels.__all__}
+    names = {f"{m.__name__}.{name}" for m in (relmodels, show, papers) for name in m.__all__}
     assert not {name for name in names | options if name not in text}
 
 
@@ -56,8 +56,9 @@ def test_a_paper_is_added_as_the_contributors_page_says(tmp_path):
     text = (BOOK / "contributing.md").read_text(encoding="utf-8")
     shutil.copytree(BOOK.parent / "relmodels", tmp_path / "relmodels")
     for name, content in re.findall(FILE, text, re.DOTALL):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(content, encoding="utf-8")
+        path = tmp_path / name.replace("\\", "")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(content, encoding="utf-8")
     commands = (
         [sys.executable, "-m", "relmodels", *c.split()]
         for c, _ in re.findall(COMMAND, text, re.MULTILINE)

@@ -43,6 +43,11 @@ class Factor(sympy.Symbol):  # type: ignore[misc]
     """The name given to a long sum."""
 
 
+def _terms(expression: sympy.Expr) -> list[sympy.Expr]:
+    """The terms of a sum, the positive ones first."""
+    return sorted(expression.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
+
 class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         if isinstance(expr, Factor):
@@ -50,6 +55,13 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if expr.name.endswith("_mean") and expr.name != "_mean":
             return rf"\bar{{{name_latex(expr.name.removesuffix('_mean'))}}}"
         return name_latex(expr.name)
+
+    def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
+        return _terms(expr)
+
+    def _print_ExpBase(self, expr: sympy.Expr, exp: str | None = None) -> str:
+        tidy = sympy.exp(sympy.factor_terms(sympy.expand(expr.args[0])), evaluate=False)
+        return super()._print_ExpBase(tidy, exp)
 
     def _print_Function(self, expr: sympy.Expr, exp: str | None = None) -> str:
         found = STAR.fullmatch(getattr(expr, "name", ""))
@@ -63,7 +75,8 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 
 def latex(expression: Any) -> str:
     """An expression in LaTeX."""
-    return re.sub(r"\\phi\b|\\phi(?=_)", r"\\varphi", _Printer().doprint(expression))
+    text = re.sub(r"\\phi(?![a-z])", r"\\varphi", _Printer().doprint(expression))
+    return re.sub(r"(?<=[\w}]) (?=\\mathrm)", r" \\, ", text)  # a word needs room in a product
 
 
 def _width(expression: sympy.Expr) -> int:
@@ -93,7 +106,7 @@ def named_factors(
 
 def _lines(expression: sympy.Expr) -> list[str]:
     lines, room = [""], _WIDTH
-    for term in expression.as_ordered_terms():
+    for term in _terms(expression):
         text, width = latex(term), _width(term) + 2
         if lines[-1] and width > room:
             lines, room = [*lines, r"\quad"], _WIDTH

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..model.errors import listing
 from ..model.system import System
 from .table import Digits, Rich, Table, by_columns, formula_cell
-from .words import greek, in_latex, number
+from .words import greek, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ def states(system: System, probabilities: Mapping[str, Any] | None = None) -> Ta
         "probability": [(probabilities or {}).get(state, "") for state in system.states],
         "meaning": [system.graph.descriptions.get(state, "") for state in system.states],
     }
-    return by_columns(columns, "States")
+    return by_columns(columns)
 
 
 def definitions(system: System) -> Table:
@@ -56,7 +56,7 @@ def definitions(system: System) -> Table:
                 else f"rate of {listing(moves, 30)}"
             )
         rows.append(("measure", name, measure))
-    return Table(("kind", "name", "definition"), rows, "Definitions")
+    return Table(("kind", "name", "definition"), rows)
 
 
 def results(solution: Mapping[str, Any]) -> Table:
@@ -80,25 +80,39 @@ def moments(transient: "Transient") -> Table:
     return Table(("t", "reliability", "availability", "error"), rows)
 
 
-def regeneration(derivation: "Derivation") -> str:
-    """Which states are regenerative."""
+def _subscripts(derivation: "Derivation") -> tuple[dict[str, str], bool]:
+    """Each state as a subscript, and whether they had to be numbered because a name is unfit."""
+    short = {name: re.sub(r"^S(?=\d+$)", "", name) for name in derivation.states}
+    plain = all(re.fullmatch(r"\w{1,16}", text, re.ASCII) for text in short.values())
+    if not plain or len(set(short.values())) < len(short):
+        return {name: str(i) for i, name in enumerate(short)}, True
+    escaped = {name: text.replace("_", r"\_") for name, text in short.items()}
+    return {
+        k: text if text.isdigit() else rf"\mathrm{{{text}}}" for k, text in escaped.items()
+    }, False
+
+
+def regeneration(derivation: "Derivation", with_key: bool = False) -> str:
+    """Which states are regenerative. ``with_key`` adds the numbers that equations give them."""
     technique = derivation.kernel
-    if not technique.non_regenerative:
-        return "Every state that can be reached is regenerative."
     kinds = (", ".join(names) for names in (technique.regenerative, technique.non_regenerative))
-    return "Regenerative states: {}. Non-regenerative: {}.".format(*kinds)
+    text = "Regenerative states: {}. Non-regenerative: {}.".format(*kinds)
+    text = (
+        text if technique.non_regenerative else "Every state that can be reached is regenerative."
+    )
+    subscripts, numbered = _subscripts(derivation)
+    key = "; ".join(f"{number} is {name}" for name, number in subscripts.items())
+    return f"{text} In the subscripts, {key}." if with_key and numbered else text
 
 
 def kernel_equations(derivation: "Derivation") -> "Equations":
-    """The kernel as equations, for LaTeX."""
+    """The kernel as equations. A superscript lists the states passed on the way."""
     from .maths import equations
 
+    subscripts, _ = _subscripts(derivation)
+
     def index(*names: str) -> str:
-        short = (re.sub(r"^S(?=\d+$)", "", name) for name in names)
-        return ",".join(
-            name if name.isascii() and name.isdigit() else rf"\text{{{in_latex(name)}}}"
-            for name in short
-        )
+        return ",".join(subscripts[name] for name in names)
 
     technique, forms = derivation.kernel, {}
     for letter, entries in (("p", technique.p), ("m", technique.m)):

@@ -1,6 +1,7 @@
 """One table, for a page and for a terminal."""
 
 import html
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -66,7 +67,7 @@ class Table:
         kinds = [' class="number"' if numeric else "" for numeric in self.numeric()]
 
         def line(tag: str, cells: Sequence[Any]) -> str:
-            inner = (c.html if isinstance(c, Rich) else in_html(text_of(c)) for c in cells)
+            inner = (c.html if isinstance(c, Rich) else _unbroken(text_of(c)) for c in cells)
             parts = (f"<{tag}{kind}>{c}</{tag}>" for kind, c in zip(kinds, inner, strict=True))
             return f"<tr>{''.join(parts)}</tr>\n"
 
@@ -77,10 +78,15 @@ class Table:
         )
         caption = in_html(self.caption)
         if self.fold and len(self.rows) > _FOLD:
-            summary = f"<summary>{caption} ({len(self.rows)} rows)</summary>"
+            summary = f"<summary>{caption or 'Show the table'} ({len(self.rows)} rows)</summary>"
             return f'<details class="rm-table">{summary}{table}</details>'
         heading = f'<p class="rm-caption">{caption}</p>' if caption else ""
         return f'<div class="rm-table">{heading}{table}</div>'
+
+
+def _unbroken(text: str) -> str:
+    """A name and its value stay on one line."""
+    return re.sub(r"(?<=\S) = (?=[-\d])", "&#160;=&#160;", in_html(text))
 
 
 def text_of(cell: Any) -> str:

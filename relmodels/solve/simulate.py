@@ -121,7 +121,7 @@ class _Estimator:
         self._level = (1 + confidence) / 2
         self._found: dict[str, Estimate] = {}
         self._samples: list[dict[str, Floats]] = [{}, {}]  # from lifetimes, and from averages
-        self._reached, self._lasting = self._classes(rules.possible)
+        _, self._lasting = self._classes(rules.possible)
 
     def _classes(self, live: Mask) -> tuple[Mask, Mask]:
         """The states that the diagram can reach, and those that it never leaves for good."""

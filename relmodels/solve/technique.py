@@ -29,8 +29,10 @@ class Technique:
 
     Attributes
     ----------
-    regenerative, non_regenerative
-        The reachable states that can, and that cannot, be entered with no clock already running.
+    regenerative
+        The reachable states that can be entered with no clock already running.
+    non_regenerative
+        The other reachable states.
     p
         The probability of each move or path.
     m

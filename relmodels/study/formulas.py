@@ -13,7 +13,6 @@ import sympy
 from ..model.errors import ModelError
 from ..model.values import Number
 
-FORMULA_VERDICTS = ("identical", "differs", "unreadable")
 _POINTS = 6
 
 

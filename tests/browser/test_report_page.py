@@ -12,6 +12,7 @@ def test_names_stay_text_and_the_explorer_works(visit, tmp_path):
     assert set(AWKWARD) <= set(page.locator(".rm-table td").all_inner_texts())
     assert page.locator("script").count() == 1 and page.locator("b").count() == 0
     assert page.locator("math").count() > 10
+    assert f"2 is {AWKWARD[2]}" in page.locator("main").inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     page.locator("input[type=range]").first.press("End")
     assert_shows(page, model.solve(settings(page)))

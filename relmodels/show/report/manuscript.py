@@ -70,7 +70,7 @@ def _tables(table: Table) -> Iterator[str]:
         yield "\n".join(
             [
                 f"\\begin{{longtable}}{{{''.join(kinds)}}}",
-                head + r" \hline \endhead",
+                head + r" \hline",
                 *body,
                 r"\end{longtable}",
             ]

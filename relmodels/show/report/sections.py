@@ -88,7 +88,7 @@ class _Contents:
         yield Part(summaries.definitions(self._model), "show.definitions(model)")
 
     def kernel(self) -> Iterator[Part]:
-        yield Part(summaries.regeneration(self._forms()))
+        yield Part(summaries.regeneration(self._forms(), with_key=True))
         yield Part(
             summaries.kernel_equations(self._forms()),
             "forms = model.derive()\nshow.kernel_equations(forms)",
