@@ -14,7 +14,17 @@ from ..model.expression import Expression
 from ..model.measures import Count, FirstFailure, TimeIn, in_order
 from ..model.names import resolve
 from ..model.system import System
-from ..model.values import Floats, Indices, Mask, Points, Values, as_decimal, carefully, quickly
+from ..model.values import (
+    Floats,
+    Indices,
+    Mask,
+    Points,
+    Values,
+    as_decimal,
+    carefully,
+    long_decimals,
+    quickly,
+)
 from .arrays import Array, total
 from .kernel import Kernel, joined, markov_kernel
 from .longrun import LongRun, first_passage, long_run
@@ -91,7 +101,7 @@ class Batch:
         self.analysis = Analysis(system, kernels.kernel)
         self._shaken = Analysis(system, partial(kernels.kernel, shaken=True))
         self.columns: dict[str, Column] = {}
-        self._outside: dict[str, Array] = {}
+        self._outside: dict[tuple[str, Analysis], Array] = {}
 
     def _unsure(self, value: Array, again: Callable[[Analysis], Array]) -> Mask:
         """The points at which a result depends on entries of the kernel that underflowed."""
@@ -111,29 +121,22 @@ class Batch:
     def measures(self, names: list[str]) -> dict[str, Column]:
         """Some measures at every point."""
         for name in in_order(self.system.measures, names, "measures"):
-            measure = self.system.measures[name]
-            if name in self.columns:
-                continue
-            if isinstance(measure, Expression):
-                self.columns[name] = self.expression(measure)
-            elif (value := self.analysis.basic(measure)) is None:
-                self.columns[name] = np.full(self.points.count, math.inf)
-            else:
-                self.columns[name] = column = as_floats(value)
-                if (unsure := self._unsure(value, partial(Analysis.basic, measure=measure))).any():
-                    column[unsure] = math.nan
-                    warnings.warn(
-                        f"{name} is beyond the range of floats, or rests on events that are; "
-                        "under general clocks its digits cannot be found, so it is NaN",
-                        stacklevel=2,
-                    )
-                if (
-                    isinstance(measure, TimeIn)
-                    and (most := column.astype(float, copy=False) > 0.99).any()
-                ):
-                    rest = self._rest(name)
-                    column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
+            if name not in self.columns:
+                self.columns[name] = self._measure(name)
         return {name: self.columns[name] for name in names}
+
+    def _measure(self, name: str) -> Column:
+        measure = self.system.measures[name]
+        if isinstance(measure, Expression):
+            return self.expression(measure)
+        if (value := self.analysis.basic(measure)) is None:
+            return np.full(self.points.count, math.inf)
+        column = as_floats(value)
+        _withhold(name, column, self._unsure(value, partial(Analysis.basic, measure=measure)))
+        if isinstance(measure, TimeIn) and (most := column.astype(float, copy=False) > 0.99).any():
+            rest = self._rest(name, self.analysis)
+            column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
+        return column
 
     def expression(self, expression: Expression) -> Column:
         """An expression in parameters and measures. It is NaN where it is undefined."""
@@ -148,9 +151,16 @@ class Batch:
         if any(column.dtype == object for column in used.values()):
             doubtful = np.ones(len(result), bool)
         again = np.flatnonzero(np.broadcast_to(doubtful, result.shape)).tolist()
-        return _patched(result, {i: narrow(self._carefully(expression, i)) for i in again})
+        exact = {i: self._carefully(expression, i, self.analysis) for i in again}
+        column = _patched(result, {i: narrow(value) for i, value in exact.items()})
+        unsure = np.zeros(len(column), bool)
+        for i in again if self._kernels.periods.underflowed else ():
+            other = self._carefully(expression, i, self._shaken)
+            unsure[i] = abs(float(long_decimals().divide(other, exact[i])) - 1) > 1e-9
+        _withhold(expression.text, column, unsure)
+        return column
 
-    def _carefully(self, expression: Expression, point: int) -> Decimal:
+    def _carefully(self, expression: Expression, point: int, analysis: Analysis) -> Decimal:
         """Take a fraction of time near 1 as 1 less the rest, so ``1 - availability`` is right."""
         values, rests = {}, {}
         for name in expression.names:
@@ -158,7 +168,7 @@ class Batch:
                 value = self.columns[name][point]
                 values[name] = decimal_of(value)
                 if isinstance(self.system.measures[name], TimeIn) and value > 0.5:
-                    rests[name] = Wide.of(self._rest(name)[point : point + 1]).decimal(0)
+                    rests[name] = Wide.of(self._rest(name, analysis)[point : point + 1]).decimal(0)
         spread = max((abs(v.adjusted()) for v in (*values.values(), *rests.values())), default=0)
 
         def inputs() -> dict[str, Decimal]:
@@ -168,13 +178,24 @@ class Batch:
 
         return carefully(expression, inputs, spread)
 
-    def _rest(self, name: str) -> Array:
-        if name not in self._outside:
+    def _rest(self, name: str, analysis: Analysis) -> Array:
+        if (name, analysis) not in self._outside:
             measure = self.system.measures[name]
             assert isinstance(measure, TimeIn)
             others = np.delete(np.arange(len(self.system.states)), measure.states)
-            self._outside[name] = self.analysis.basic(TimeIn(others))
-        return self._outside[name]
+            self._outside[name, analysis] = analysis.basic(TimeIn(others))
+        return self._outside[name, analysis]
+
+
+def _withhold(name: str, column: Column, unsure: Mask) -> None:
+    """Put NaN in the place of results that rest on stand-ins, and say so."""
+    if unsure.any():
+        column[unsure] = math.nan
+        warnings.warn(
+            f"{name} is beyond the range of floats, or rests on events that are; "
+            "under general clocks its digits cannot be found, so it is NaN",
+            stacklevel=3,
+        )
 
 
 def as_floats(values: Array) -> Column:

@@ -146,6 +146,13 @@ def test_a_failure_rarer_than_floats_is_not_called_impossible():
     assert result["availability"] == close(0.5)
 
 
+def test_nor_does_an_expression_give_it_digits():
+    model = queue(3, declared("deterministic value=1"), arrival=1e-150)
+    with pytest.warns(UserWarning, match="1 - availability is beyond the range of floats"):
+        assert math.isnan(model.value("1 - availability"))
+    assert model.value("2*availability - 1.999") == close(0.001)
+
+
 def test_an_underflow_that_does_not_matter_is_silent():
     result = repaired(declared("deterministic value=1")).solve({"lambda": 2000})
     assert result == {"mtsf": close(0.001), "availability": close(0.0005)}
