@@ -101,12 +101,19 @@ def explorer(
     )
 
 
+def _alike(system: System, setting: Values) -> bool:
+    """Whether a setting is valid, with the same rates at zero as at the defaults."""
+    if not is_valid(system, setting):
+        return False
+    here, there = (system.check(system.points(values)) > 0 for values in (None, setting))
+    return bool((here == there).all())
+
+
 def _movable(system: System, values: Values, name: str) -> bool:
     """Whether a parameter can move a little by itself, with no rate at zero on the way."""
-    here = system.check(system.points()) > 0
     nearby = [{name: float(values[name]) * factor or factor / 1000} for factor in (0.9993, 1.0007)]
     valid = [setting for setting in nearby if is_valid(system, setting)]
-    return bool(valid) and all(((system.check(system.points(s)) > 0) == here).all() for s in valid)
+    return bool(valid) and all(_alike(system, setting) for setting in valid)
 
 
 def _span(system: System, values: Values, name: str, moving: bool) -> list[float]:
@@ -115,13 +122,9 @@ def _span(system: System, values: Values, name: str, moving: bool) -> list[float
     step = 10.0 ** math.floor(math.log10(abs(value) or 1) - 1.2)
     if value <= 0:
         return [4 * value, max(-4 * value, 100 * step), step]
-    here = system.check(system.points()) > 0
 
     def good(count: int) -> bool:
-        setting = {name: float(f"{count * step:.12g}")}
-        return is_valid(system, setting) and bool(
-            ((system.check(system.points(setting)) > 0) == here).all()
-        )
+        return _alike(system, {name: float(f"{count * step:.12g}")})
 
     ends = []
     for outer in (round(value / step / 10) * moving, round(4 * value / step)):

@@ -79,14 +79,13 @@ def optimum(
 
     x, text = search_grid(*checked_range(between)), quantity
     y = costs(text, x)
-    if min(y) is _WORST:
+    least = min(y)
+    if least is _WORST:
         raise ModelError(f"{quantity} is undefined over the whole range")
-    if (
-        sum(math.isclose(v, min(y), rel_tol=1e-11) for v in y) > 8
-        and 1e-300 < abs(float(min(y))) < 1e300
-    ):
+    ties = sum(math.isclose(v, least, rel_tol=1e-11) for v in y)
+    if ties > 8 and 1e-300 < abs(float(least)) < 1e300:
         # Floats cannot tell the best points apart, but their distance from a round number can.
-        text = f"({quantity}) - ({float(min(y)) * (1 if minimize else -1):.10g})"
+        text = f"({quantity}) - ({float(least) * (1 if minimize else -1):.10g})"
         y = costs(text, x)
     ends = {float(x[0]): y[0], float(x[-1]): y[-1]}
     for _ in range(9):
