@@ -47,9 +47,10 @@ def sections(model: Model, printed: Sequence[Printed]) -> Iterator[Section]:
         "Numbers": contents.numbers,
         "Over time": contents.over_time,
         "Elasticities": contents.elasticities,
+        **({"Audit": contents.audit} if printed else {}),
         "Explorer": contents.explorer,
     }
-    for title, make in (makers | ({"Audit": contents.audit} if printed else {})).items():
+    for title, make in makers.items():
         try:
             yield Section(title, list(make()))
         except ModelError as reason:
@@ -107,10 +108,9 @@ class _Contents:
 
     def over_time(self) -> Iterator[Part]:
         model = self._model
-        mtsf = float(model.value("mtsf"))
+        mtsf = model.value("mtsf")
         if not 0 < mtsf < 1e150:
-            shown = number(model.value("mtsf"))
-            raise Unsupported(f"the MTSF is {shown}, which gives no time scale for R(t)")
+            raise Unsupported(f"the MTSF is {number(mtsf)}, which gives no time scale for R(t)")
         step = float(f"{mtsf / 12:.1g}")
         step = math.ceil(step) if model.discrete else step
         yield Part("The chance R(t) of no failure by time t, and the chance A(t) of being up at t.")
@@ -130,7 +130,8 @@ class _Contents:
 
     def explorer(self) -> Iterator[Part]:
         self._forms()
-        yield Part(explorer(self._model, self._records), "show.explorer(model)")
+        code = "show.explorer(model, records)" if self._records else "show.explorer(model)"
+        yield Part(explorer(self._model, self._records), code)
 
     def audit(self) -> Iterator[Part]:
         rows: dict[str, dict[str, Any]] = {}
