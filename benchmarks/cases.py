@@ -232,7 +232,7 @@ def weibull_sweep() -> Any:
 
 def simulation() -> Any:
     """The events are counted as they fire: the budget also charges for overhead."""
-    from relmodels.solve.paths import Paths
+    from relmodels.solve.simulate.paths import Paths
 
     step, fired = Paths.step, [0]
 

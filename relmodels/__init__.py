@@ -1,19 +1,20 @@
 """Repairable systems: declare one, then solve it, derive it, and check what is printed about it."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from .lazy import on_first_use
+from .moved import Forwarding
 
 if TYPE_CHECKING:
-    from .api import Model
-    from .files.modelfile import load
+    from .api import Model, load
     from .model.errors import ModelError, Unsupported
     from .model.transitions import Transition
-    from .solve.outofrange import OutOfRange
-    from .solve.transforms import with_law
+    from .solve.arithmetic.outofrange import OutOfRange
+    from .solve.symbolic.transforms import with_law
+    from .study.audit.formulas import identical
+    from .study.audit.verdict import Record, agrees
     from .study.crossings import crossings
-    from .study.formulas import identical
-    from .study.verdict import Record, agrees
 
 __version__ = "0.1.0"
 __all__ = [
@@ -31,15 +32,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("Model",),
-    "files.modelfile": ("load",),
+    "api": ("Model", "load"),
     "model.errors": ("ModelError", "Unsupported"),
     "model.transitions": ("Transition",),
-    "solve.outofrange": ("OutOfRange",),
-    "solve.transforms": ("with_law",),
+    "solve.arithmetic.outofrange": ("OutOfRange",),
+    "solve.symbolic.transforms": ("with_law",),
     "study.crossings": ("crossings",),
-    "study.formulas": ("identical",),
-    "study.verdict": ("Record", "agrees"),
+    "study.audit.formulas": ("identical",),
+    "study.audit.verdict": ("Record", "agrees"),
 }
 
 __getattr__ = on_first_use(__name__, _HOMES)
+sys.meta_path.append(Forwarding())

@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .files.tables import Source
-    from .solve.simulate import Simulation
-    from .solve.symbolic import Derivation
-    from .solve.transient import Transient
-    from .study.verdict import Record
+    from .solve.simulate.estimates import Simulation
+    from .solve.symbolic.derivation import Derivation
+    from .solve.transient.probabilities import Transient
+    from .study.audit.verdict import Record
 
 
 class Model(System):
@@ -116,7 +116,7 @@ class Model(System):
         self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
     ) -> "Derivation":
         """The measures as SymPy expressions. Only the ``parameters`` given here become numbers."""
-        from .solve.symbolic import Derivation
+        from .solve.symbolic.derivation import Derivation
 
         return Derivation(self, parameters, measures)
 
@@ -124,7 +124,7 @@ class Model(System):
         self, times: Iterable[float] | float, parameters: Values | None = None
     ) -> "Transient":
         """Reliability R(t), point availability A(t) and state probabilities, with their error."""
-        from .solve.transient import transient
+        from .solve.transient.probabilities import transient
 
         return transient(self, times, parameters)
 
@@ -143,7 +143,7 @@ class Model(System):
         ``events`` is the budget of work. A long run shows a progress bar on a terminal, and
         ``progress`` forces it on or off.
         """
-        from .solve.simulate import simulate
+        from .solve.simulate.estimates import simulate
 
         return simulate(self, parameters, seed, at, events, confidence, progress)
 
@@ -208,7 +208,7 @@ class Model(System):
         should be text, or their trailing zeros are lost.
         """
         from .files.tables import read_table
-        from .study.audit import audit
+        from .study.audit.search import audit
 
         printed = read_table(table, self, encoding=encoding, decimal=decimal, sheet=sheet)
         return audit(
@@ -220,7 +220,7 @@ class Model(System):
 
     def check_formula(self, formula: str, parameters: Values | None = None) -> "Record":
         """A verdict on ``"measure = expression"``, with a point at which it is wrong, if it is."""
-        from .study.claims import check_formula
+        from .study.audit.claims import check_formula
 
         return check_formula(self, formula, parameters)
 
@@ -264,3 +264,11 @@ class Model(System):
         from .show.diagrams import bundle
 
         return bundle(self)
+
+
+def load(path: str | PathLike[str], *, encoding: str | None = None) -> Model:
+    """Read a model file. A fault raises `ModelError` with the file and the line."""
+    from .files.modelfile import opened
+
+    with opened(Path(path), Model, encoding) as model:
+        return model

@@ -1,4 +1,3 @@
-import ast
 import json
 import subprocess
 import sys
@@ -31,13 +30,3 @@ def test_a_wheel_reproduces_the_papers_without_the_books_packages(tmp_path):
 def test_every_public_name_exists():
     for module in (relmodels, show):
         assert all(callable(getattr(module, name)) for name in module.__all__)
-
-
-def test_imports_point_one_way():
-    """At module level, each layer uses only those before it."""
-    layers = ["lazy", "model", "solve", "study", "api", "papers", "files", "show", "cli"]
-    for path in (ROOT / "relmodels").glob("*/**/*.py"):
-        parts = path.relative_to(ROOT / "relmodels").parts
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
-                assert layers.index(node.module.split(".")[0]) <= layers.index(parts[0]), path

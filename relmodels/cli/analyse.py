@@ -20,7 +20,7 @@ _LISTED = 50
 @click.option("--exact", is_flag=True, help="Give the long-run values and the MTSF as fractions.")
 @json_option
 def solve(
-    model: "Model", values: dict[str, Any], times: tuple[float, ...], exact: bool, as_json: bool
+    model: "Model", parameters: dict[str, Any], times: tuple[float, ...], exact: bool, as_json: bool
 ) -> None:
     """Compute every measure and the long-run state probabilities.
 
@@ -28,10 +28,10 @@ def solve(
     """
     from ..show.summaries import moments, results, states
 
-    solution = model.solve(values, exact=exact)
+    solution = model.solve(parameters, exact=exact)
     if exact:
         sys.set_int_max_str_digits(0)
-    transient = model.transient(times, values) if times else None
+    transient = model.transient(times, parameters) if times else None
     if as_json:
         found = {**solution, "states": solution.states}
         say_json(found | {"transient": transient.records()} if transient else found)
@@ -45,20 +45,21 @@ def solve(
 @reads_model
 @click.option("--latex", is_flag=True, help="Print LaTeX, with long formulas in named factors.")
 @json_option
-def derive(model: "Model", values: dict[str, Any], latex: bool, as_json: bool) -> None:
+def derive(model: "Model", parameters: dict[str, Any], latex: bool, as_json: bool) -> None:
     """Derive the kernel and the closed form of every measure.
 
     Every parameter stays symbolic unless --set gives it a value. For a clock g of no elementary
     law, g_star is its Laplace transform, g_star_1 the derivative and g_mean the mean.
     """
-    from ..show import maths, summaries
-    from ..show.words import in_latex
+    from ..show import summaries
+    from ..typeset import maths
+    from ..typeset.words import in_latex
 
     try:
-        forms = model.derive(values)
+        forms = model.derive(parameters)
     except NoClosedForm as reason:
         click.echo(f"relmodels: {reason}", err=True)
-        numbers = model.solve(values)
+        numbers = model.solve(parameters)
         if as_json:
             say_json({name: str(value) for name, value in numbers.items()})
         else:
@@ -69,7 +70,7 @@ def derive(model: "Model", values: dict[str, Any], latex: bool, as_json: bool) -
         special = {"oo": "inf", "-oo": "-inf", "nan": None, "zoo": None}
         say_json({name: special.get(text, text) for name, text in texts.items()})
     elif latex:
-        parts = summaries.kernel_equations(forms), maths.closed_forms(forms)
+        parts = summaries.kernel_equations(forms), forms.equations()
         key = in_latex(summaries.regeneration(forms, with_key=True))
         say(key, *(part.environment() for part in parts))
     else:
@@ -95,7 +96,11 @@ def derive(model: "Model", values: dict[str, Any], latex: bool, as_json: bool) -
 )
 @json_option
 def simulate(
-    model: "Model", values: dict[str, Any], times: tuple[float, ...], as_json: bool, **settings: Any
+    model: "Model",
+    parameters: dict[str, Any],
+    times: tuple[float, ...],
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Estimate every measure, with confidence intervals.
 
@@ -104,7 +109,7 @@ def simulate(
     """
     from ..show.summaries import estimates
 
-    run = model.simulate(values, at=times, **settings)
+    run = model.simulate(parameters, at=times, **settings)
     if as_json:
         found = {**run, "states": run.states}
         say_json(found | {"transient": run.transient} if times else found)

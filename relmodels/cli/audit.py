@@ -29,7 +29,7 @@ _LISTED = 60
 @json_option
 def audit(
     model: "Model",
-    values: dict[str, Any],
+    parameters: dict[str, Any],
     table: Path | None,
     formulas: tuple[str, ...],
     reading: dict[str, Any],
@@ -47,8 +47,8 @@ def audit(
 
     if not table and not formulas:
         raise ModelError("give a TABLE, or a --formula, to audit")
-    claims = [model.check_formula(formula, values) for formula in formulas]
-    records = model.audit(table, values, **reading) if table else []
+    claims = [model.check_formula(formula, parameters) for formula in formulas]
+    records = model.audit(table, parameters, **reading) if table else []
     wrong = [record for record in records if record.verdict != "reproduced"]
     if as_json:
         say_json([record.as_dict() for record in (*records, *claims)])

@@ -54,6 +54,7 @@ def reads_model(command: Command) -> Command:
     )
     @wraps(command)
     def run(path: Path, settings: tuple[str, ...], encoding: str | None, **rest: Any) -> None:
+        from ..api import Model
         from ..files.modelfile import opened
 
         given = pairs(settings, "--set", "NAME=VALUE")
@@ -63,7 +64,7 @@ def reads_model(command: Command) -> Command:
                     raise ModelError(
                         f"{output} is an input of this command, and will not be overwritten"
                     )
-        with opened(path, encoding) as model:
+        with opened(path, Model, encoding) as model:
             command(model, model.scope.given(given), **rest)
 
     return run

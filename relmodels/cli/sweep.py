@@ -62,7 +62,7 @@ _MOST_CURVES = 100
 @json_option
 def sweep(
     model: "Model",
-    values: dict[str, Any],
+    parameters: dict[str, Any],
     vary: tuple[str, ...],
     measures: tuple[str, ...],
     out: Path | None,
@@ -92,9 +92,9 @@ def sweep(
         raise ModelError(f"give a parameter to vary, with --vary {_FORM}")
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ModelError(f"--plot writes .png, .svg or .pdf, not {plot.name!r}")
-    table = model.sweep(axes, values, measures=measures or None) if axes else pd.DataFrame()
-    answers = list(_answers(model, values, axes, questions)) if any(questions.values()) else []
-    slopes = model.elasticities(values, measures=measures or None) if elasticities else None
+    table = model.sweep(axes, parameters, measures=measures or None) if axes else pd.DataFrame()
+    answers = list(_answers(model, parameters, axes, questions)) if any(questions.values()) else []
+    slopes = model.elasticities(parameters, measures=measures or None) if elasticities else None
     rows = table.itertuples(index=False)
     files: dict[Path, Any] = {}
     if out:
@@ -143,7 +143,7 @@ def _axis(name: str, text: str) -> Any:
 
 def _answers(
     model: "Model",
-    values: dict[str, Any],
+    parameters: dict[str, Any],
     axes: dict[str, Any],
     questions: dict[str, tuple[str, ...]],
 ) -> Iterator[dict[str, Any]]:
@@ -161,7 +161,7 @@ def _answers(
         for text in questions["even"]:
             measure, _, right = (part.strip() for part in text.partition("="))
             level = float(as_number(right or 0, "LEVEL"))
-            found = model.break_even(measure, first, between, values | setting, level=level)
+            found = model.break_even(measure, first, between, parameters | setting, level=level)
             yield {
                 "question": "break_even",
                 "measure": measure,
@@ -172,13 +172,13 @@ def _answers(
         for kind in ("maximize", "minimize"):
             for measure in questions[kind]:
                 best = model.optimum(
-                    measure, first, between, values | setting, minimize=kind == "minimize"
+                    measure, first, between, parameters | setting, minimize=kind == "minimize"
                 )
                 yield {"question": kind, "measure": measure, **about, **best._asdict()}
 
 
 def _sentence(answer: dict[str, Any]) -> str:
-    from ..show.words import number
+    from ..typeset.words import number
 
     measure, name = answer["measure"], answer["parameter"]
     setting = "".join(f"{key} = {number(value)}: " for key, value in answer["parameters"].items())

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 def new(path: Path, like: str) -> None:
     """Write a commented starter model. An existing file is never overwritten."""
     from .. import papers
-    from ..files.modelfile import as_text, load
+    from ..api import load
+    from ..files.modelfile import as_text
     from ..files.output import write_whole
 
     examples = {
@@ -51,7 +52,7 @@ def new(path: Path, like: str) -> None:
     "--prism", "as_prism", is_flag=True, help="In the PRISM language, which Storm reads too."
 )
 @click.option("--out", type=FILE, metavar="FILE", help="Write here instead of to standard output.")
-def export(model: "Model", values: dict[str, Any], as_prism: bool, out: Path | None) -> None:
+def export(model: "Model", parameters: dict[str, Any], as_prism: bool, out: Path | None) -> None:
     """Write a Markov model for another tool.
 
     Each measure's property stands in a comment above its rewards.
@@ -61,9 +62,9 @@ def export(model: "Model", values: dict[str, Any], as_prism: bool, out: Path | N
     if not as_prism:
         raise ModelError("name the format: --prism")
     if out:
-        write_whole({out: model.to_prism(values)})
+        write_whole({out: model.to_prism(parameters)})
     else:
-        click.echo(model.to_prism(values), nl=False)
+        click.echo(model.to_prism(parameters), nl=False)
 
 
 @click.command()
@@ -74,12 +75,16 @@ def export(model: "Model", values: dict[str, Any], as_prism: bool, out: Path | N
 @click.option("--table", type=FILE, metavar="TABLE", help="Also audit this table.")
 @table_options
 def report(
-    model: "Model", values: dict[str, Any], out: Path, table: Path | None, reading: dict[str, Any]
+    model: "Model",
+    parameters: dict[str, Any],
+    out: Path,
+    table: Path | None,
+    reading: dict[str, Any],
 ) -> None:
     """Write the whole analysis as a page, a notebook or LaTeX.
 
     It has the diagram, states, kernel, closed forms, numbers, R(t), elasticities and an explorer.
     A part that does not apply is left out with its reason.
     """
-    model.report(out, values, table=table, **reading)
+    model.report(out, parameters, table=table, **reading)
     click.echo(f"Wrote {out}", err=True)

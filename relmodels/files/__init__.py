@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Files in, declarations and printed values out; and results in, files out."""

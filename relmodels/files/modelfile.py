@@ -9,12 +9,11 @@ from difflib import get_close_matches
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import yaml
 
-from ..api import Model
 from ..model.collector import paused
 from ..model.errors import ModelError
 from ..model.system import System
@@ -23,22 +22,21 @@ from .schema import validated
 from .text import decode, fault, read_bytes
 from .yamltree import Node, read_tree
 
-
-def load(path: str | PathLike[str], *, encoding: str | None = None) -> Model:
-    """Read a model file. A fault raises `ModelError` with the file and the line."""
-    with opened(Path(path), encoding) as model:
-        return model
+Built = TypeVar("Built", bound=System)
 
 
 @contextmanager
-def opened(path: Path, encoding: str | None = None) -> Iterator[Model]:
-    """The model in a file. Inside the block, an error about a part of it gets that part's line."""
+def opened(path: Path, kind: type[Built], encoding: str | None = None) -> Iterator[Built]:
+    """The system that a file declares, built as a ``kind``.
+
+    Inside the block, an error about a part of it gets that part's line.
+    """
     with paused():
         tree = read_tree(path, decode(path, read_bytes(path), encoding))
     try:
         declared = validated(tree.value)
         declared.setdefault("name", path.stem)
-        model = Model(**declared)
+        model = kind(**declared)
     except ModelError as error:
         raise _located(path, tree, error) from None
     if "states" not in declared:
@@ -53,7 +51,7 @@ def _located(path: Path, tree: Node, error: ModelError) -> ModelError:
     return type(error)(str(fault(path, tree.line_of(error.place), str(error))))
 
 
-def _warn_of_strays(path: Path, tree: Node, model: Model) -> None:
+def _warn_of_strays(path: Path, tree: Node, model: System) -> None:
     """With no list of states, a misspelt one is a new state: a dead end or an orphan."""
     named = model.is_up | (model.is_failed if tree.value.get("failed") else False)
     for mine, other, key, what in (

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import ModelError
-from ..solve.outofrange import OutOfRange
+from ..solve.arithmetic.outofrange import OutOfRange
 
 Content = str | bytes | Iterable[str]
 _NUMBER = re.compile(r"[-+]?(inf|[0-9.]+([eE][-+]?[0-9]+)?)")

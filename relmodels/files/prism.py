@@ -11,9 +11,9 @@ import numpy as np
 from ..model.errors import Unsupported
 from ..model.expression import Expression, as_fraction
 from ..model.measures import Count, TimeIn
-from ..model.names import spelled
 from ..model.system import System
 from ..model.values import Values
+from ..typeset.letters import spelled
 
 _KEYWORDS = """A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax Smin bool ceil clock const
 ctmc ctmdp double dtmc endinit endinvariant endmodule endobservables endplayer endrewards endsystem
@@ -31,7 +31,7 @@ _OPERATIONS: dict[str, Any] = {
 }
 
 
-def prism(system: System, values: Values | None = None) -> str:
+def prism(system: System, parameters: Values | None = None) -> str:
     """The model, with a reward structure per measure and the properties in comments."""
     for clock in system.clocks.values():
         if clock.distribution != "exponential":
@@ -39,7 +39,7 @@ def prism(system: System, values: Values | None = None) -> str:
                 f"clock {clock.name!r} is {clock.distribution}, and PRISM takes Markov models only",
                 ("clocks", clock.name),
             )
-    points = system.scope.points(values)
+    points = system.scope.points(parameters)
     system.check(points)
     name = _identifiers([*system.parameters, *system.measures])
     texts = [e.evaluate(name, _number, _OPERATIONS) for e in system.weights.expressions]

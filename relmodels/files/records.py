@@ -5,11 +5,11 @@ from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from ..model.values import Values
-from ..study.verdict import Record
+from ..study.audit.verdict import Record
 from .output import csv_lines
 
 if TYPE_CHECKING:
-    from ..study.formulas import FormulaRecord
+    from ..study.audit.formulas import FormulaRecord
 
 
 def point_text(parameters: Values) -> str:

@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import ModelError, listing, unknown
-from ..model.names import ALIASES, normal, spelled
+from ..model.names import ALIASES
 from ..model.system import System
 from ..model.values import Number, as_number
-from ..study.verdict import Printed
+from ..study.audit.verdict import Printed
+from ..typeset.letters import normal, spelled
 from . import numerals
 from .text import decode, fault, read_bytes
 from .workbook import Shown, sheets

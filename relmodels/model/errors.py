@@ -15,6 +15,10 @@ class ModelError(ValueError):
         self.place = place
 
 
+class Unused(ModelError):
+    """A parameter or clock that nothing uses. ``place`` is its section and its name."""
+
+
 class Unsupported(ModelError):
     """The model is valid but this method cannot treat it. The message names a way out."""
 

@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from numbers import Integral
 from typing import Any, NoReturn
 
+from ..typeset.letters import NAME, SUPERSCRIPTS, normal
 from .errors import ModelError, unknown
-from .names import NAME, SUPERSCRIPTS, normal
 
 MAX_LENGTH = 20_000
 """Characters in an expression, and steps in one once its derived parameters are written out."""
@@ -218,3 +219,23 @@ class _Parser:
         if _digits(value) > MAX_DIGITS + 1000:
             self.fail(f"a number in it has more than {MAX_DIGITS:,} digits")
         self.steps[-2:] = [("number", value)]
+
+
+def in_order(definitions: Mapping[str, object], wanted: Iterable[str], section: str) -> list[str]:
+    """The wanted names and all that they depend on, each after its dependencies."""
+    needs: dict[str, list[str]] = {}
+    waiting = list(wanted)
+    while waiting:
+        name = waiting.pop()
+        if name not in needs:
+            definition = definitions[name]
+            uses = definition.names if isinstance(definition, Expression) else ()
+            needs[name] = [other for other in uses if other in definitions]
+            waiting += needs[name]
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        ring = error.args[1][:0:-1]
+        first = ring.index(min(ring, key=list(definitions).index))
+        cycle = ring[first:] + ring[: first + 1]
+        raise ModelError(f"circular {section}: {' -> '.join(cycle)}", (section, cycle[0])) from None

@@ -2,19 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .errors import ModelError, Place, unknown
-from .expression import Expression
+from .expression import Expression, in_order
 from .graph import Graph
 from .names import named, several
+from .scope import Scope
 from .values import Indices, Mask
-
-if TYPE_CHECKING:
-    from .scope import Scope
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,28 +36,8 @@ class FirstFailure:
 Measure = TimeIn | Count | FirstFailure | Expression
 
 
-def in_order(definitions: Mapping[str, object], wanted: Iterable[str], section: str) -> list[str]:
-    """The wanted names and all that they depend on, each after its dependencies."""
-    needs: dict[str, list[str]] = {}
-    waiting = list(wanted)
-    while waiting:
-        name = waiting.pop()
-        if name not in needs:
-            definition = definitions[name]
-            uses = definition.names if isinstance(definition, Expression) else ()
-            needs[name] = [other for other in uses if other in definitions]
-            waiting += needs[name]
-    try:
-        return list(TopologicalSorter(needs).static_order())
-    except CycleError as error:
-        ring = error.args[1][:0:-1]
-        first = ring.index(min(ring, key=list(definitions).index))
-        cycle = ring[first:] + ring[: first + 1]
-        raise ModelError(f"circular {section}: {' -> '.join(cycle)}", (section, cycle[0])) from None
-
-
 def read_measures(
-    measures: Mapping[str, Any], graph: Graph, scope: "Scope", up: Mask
+    measures: Mapping[str, Any], graph: Graph, scope: Scope, up: Mask
 ) -> dict[str, Measure]:
     """The two built-in measures, then the declared ones, checked."""
     declared = named(measures, "measure")

@@ -1,10 +1,9 @@
-"""Names of parameters and measures, and the spellings that mean the same letter."""
+"""Names of parameters and measures: checking them, and finding the one that is meant."""
 
-import re
-import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from ..typeset.letters import NAME, normal, spelled
 from .errors import ModelError, Place, unknown
 
 RESERVED = ("mtsf", "availability", "reliability", "states", "transient")
@@ -15,28 +14,6 @@ ALIASES = {
     "availability": "availability",
 }
 """What print calls the built-in measures, in lower case and without spaces."""
-SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-NAME = re.compile(rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*")
-
-
-def normal(name: str) -> str:
-    """Fold look-alike characters, such as the micro sign and the Greek mu, into one."""
-    return unicodedata.normalize("NFKC", name).strip()
-
-
-def spelled(name: str) -> str:
-    """Write the Greek letters of a name in Latin ones.
-
-    >>> spelled("λ₁"), spelled("µ"), spelled("Θ")
-    ('lambda1', 'mu', 'Theta')
-    """
-    letters = []
-    for letter in normal(name):
-        words = unicodedata.name(letter, "").replace("LAMDA", "LAMBDA").split()
-        if words[:1] == ["GREEK"] and len(words) == 4:
-            letter = words[3].lower() if words[1] == "SMALL" else words[3].title()
-        letters.append(letter)
-    return "".join(letters)
 
 
 def checked_name(name: object, kind: str, place: Place) -> str:

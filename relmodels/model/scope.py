@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from .errors import ModelError, Place, listing
-from .expression import Expression, parse
-from .measures import in_order
+from .expression import Expression, in_order, parse
 from .names import named, resolve
 from .values import Floats, Number, Points, Values, as_number
 
@@ -86,20 +85,20 @@ class Scope:
             )
         return name
 
-    def points(self, values: Values | None = None, varied: Values | None = None) -> Points:
-        """The defaults, overridden by ``values``, with ``varied`` giving arrays of one length."""
+    def points(self, parameters: Values | None = None, varied: Values | None = None) -> Points:
+        """The defaults, overridden by ``parameters``; ``varied`` gives arrays of one length."""
         fixed = {name: value for name, value in self.defaults.items() if value is not None}
-        fixed |= self.given(values)
+        fixed |= self.given(parameters)
         columns = {self.settable(k): as_column(v, k) for k, v in (varied or {}).items()}
         if len({len(column) for column in columns.values()}) > 1:
             raise ModelError(f"the values of {listing(columns)} differ in number")
         return Points(fixed, columns)
 
-    def given(self, values: Values | None) -> dict[str, Number]:
+    def given(self, parameters: Values | None) -> dict[str, Number]:
         """Checked values under their declared names."""
-        if values is not None and not hasattr(values, "items"):
-            raise ModelError(f"parameters must map names to values, not {values!r:.60}")
-        items = [] if values is None else list(values.items())
+        if parameters is not None and not hasattr(parameters, "items"):
+            raise ModelError(f"parameters must map names to values, not {parameters!r:.60}")
+        items = [] if parameters is None else list(parameters.items())
         given = {self.settable(name): as_number(value, name) for name, value in items}
         if len(given) < len(items):
             raise ModelError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import measures as measuring
 from .clocks import read_clock
-from .errors import ModelError, unknown
+from .errors import ModelError, Unused, unknown
 from .expression import Expression
 from .graph import Graph
 from .names import RESERVED, named
@@ -57,7 +57,7 @@ class System:
         self.measures = measuring.read_measures(measures or {}, graph, scope, self.is_up)
         for unused in scope.unused():
             message = f"parameter {unused!r} is given but never used"
-            raise ModelError(message, ("parameters", unused))
+            raise Unused(message, ("parameters", unused))
         self.check(scope.points())
 
     @cached_property
@@ -138,17 +138,15 @@ class System:
         while True:
             try:
                 return type(self)(**declared)
-            except ModelError as error:
-                if not str(error).endswith("never used"):
-                    raise
+            except Unused as error:
                 section, name = map(str, error.place)
                 if name in changes.get(section, {}):
                     raise
                 del declared[section][name]
 
-    def points(self, values: Values | None = None, varied: Values | None = None) -> Points:
+    def points(self, parameters: Values | None = None, varied: Values | None = None) -> Points:
         """Parameter values that are enough to solve the system."""
-        points = self.scope.points(values, varied)
+        points = self.scope.points(parameters, varied)
         self.scope.require(points, self.dynamics)
         return points
 

@@ -113,8 +113,8 @@ class Points:
             return result
         result = np.array(np.broadcast_to(result, doubtful.shape), ndmin=1)
         for point in np.flatnonzero(doubtful):
-            values = {name: self.value(name, int(point)) for name in expression.names}
-            exact = _beyond_noise(expression, values)
+            parameters = {name: self.value(name, int(point)) for name in expression.names}
+            exact = _beyond_noise(expression, parameters)
             result[point] = math.nan if exact and abs(float(exact)) < 1e-300 else float(exact)
         return result
 
@@ -185,21 +185,23 @@ def carefully(expression: Expression, values: Callable[[], Values], spread: int 
     return result
 
 
-def _beyond_noise(expression: Expression, values: Mapping[str, Number]) -> Decimal:
+def _beyond_noise(expression: Expression, parameters: Mapping[str, Number]) -> Decimal:
     """Evaluate carefully; a result that rounding in the inputs could explain is zero.
 
     A float of 16 or 17 digits was computed, not typed: with b = 1 - a, ``1 - a - b`` means zero.
     """
-    spread = max((abs(int(math.log10(abs(float(v))))) for v in values.values() if v), default=0)
+    spread = max((abs(int(math.log10(abs(float(v))))) for v in parameters.values() if v), default=0)
 
     def at(point: Mapping[str, Number]) -> Decimal:
         return carefully(expression, lambda: {k: as_decimal(v) for k, v in point.items()}, spread)
 
-    result = at(values)
+    result = at(parameters)
     if not result.is_finite():
         return result
-    computed = [k for k, v in values.items() if isinstance(v, float) and float(f"{v:.15g}") != v]
-    nudged = [at({**values, name: math.nextafter(values[name], 0)}) for name in computed]
+    computed = [
+        k for k, v in parameters.items() if isinstance(v, float) and float(f"{v:.15g}") != v
+    ]
+    nudged = [at({**parameters, name: math.nextafter(parameters[name], 0)}) for name in computed]
     with decimal.localcontext(long_decimals()):
         noise = sum(abs(other - result) for other in nudged if other.is_finite())
         return Decimal(0) if abs(result) <= 2 * noise else result

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..typeset.letters import normal
 from .clocks import Clock
-from .errors import ModelError, listing, unknown
+from .errors import ModelError, Unused, listing, unknown
 from .expression import Expression
 from .graph import Graph
-from .names import normal
 from .scope import Scope
 from .values import Floats, Indices, Points
 
@@ -54,7 +54,7 @@ class Weights:
         for number, (name, clock) in enumerate(clocks.items()):
             mine = np.flatnonzero(self.clock == number)
             if not mine.size:
-                raise ModelError(f"clock {name!r} is given but never used", ("clocks", name))
+                raise Unused(f"clock {name!r} is given but never used", ("clocks", name))
             if clock.distribution == "exponential":
                 self._as_rates(mine, clock)
 

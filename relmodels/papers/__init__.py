@@ -4,15 +4,15 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from ..model.errors import ModelError, unknown
-from ..study.verdict import Record
-from .paper import Paper
+from ..study.audit.verdict import Record
+from .common.paper import Paper
 
 __all__ = ["Paper", "get", "names", "records"]
 
 
 def names() -> list[str]:
     """The names of the papers."""
-    return sorted(module.name for module in iter_modules(__path__) if module.ispkg)
+    return sorted(module.name for module in iter_modules(__path__) if module.name != "common")
 
 
 def get(name: str) -> Paper:

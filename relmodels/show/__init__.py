@@ -5,11 +5,20 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
+    from ..typeset.maths import equations
     from .diagrams import diagram
     from .explorers import explorer
-    from .maths import closed_forms, equations
     from .plots import over_time, plot
-    from .summaries import definitions, estimates, frame, kernel, kernel_equations, results, states
+    from .summaries import (
+        closed_forms,
+        definitions,
+        estimates,
+        frame,
+        kernel,
+        kernel_equations,
+        results,
+        states,
+    )
     from .verdicts import audited, causes, comparison, formulas, listed, scorecard
 
 __all__ = [
@@ -37,9 +46,10 @@ __all__ = [
 _HOMES = {
     "diagrams": ("diagram",),
     "explorers": ("explorer",),
-    "maths": ("closed_forms", "equations"),
+    ".typeset.maths": ("equations",),
     "plots": ("over_time", "plot"),
     "summaries": (
+        "closed_forms",
         "definitions",
         "estimates",
         "frame",

@@ -13,9 +13,9 @@ from scipy.sparse.csgraph import shortest_path
 
 from ..model.errors import Unsupported
 from ..model.system import System
-from ..solve.longrun import graph
+from ..solve.markov.longrun import graph
+from ..typeset.words import greek
 from .summaries import condition
-from .words import greek
 
 MAX_STATES = 60
 MAX_TRANSITIONS = 200

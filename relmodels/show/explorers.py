@@ -14,10 +14,10 @@ from ..model.errors import ModelError, Unsupported
 from ..model.names import resolve
 from ..model.system import System
 from ..model.values import Values
+from ..study.audit.verdict import CUT_OFF, Record
 from ..study.design import is_valid
-from ..study.verdict import CUT_OFF, Record
+from ..typeset.words import greek, point
 from .programs import program
-from .words import greek, point
 
 _MOST_PRESETS = 30
 
@@ -61,16 +61,16 @@ def explorer(
     """
     variants = dict(model) if isinstance(model, Mapping) else {0: model}
     first = next(iter(variants.values()))
-    values = first.points().fixed
-    for name in first.parameters.keys() - values.keys():
+    parameters = first.points().fixed
+    for name in first.parameters.keys() - parameters.keys():
         raise ModelError(f"no value for parameter {name!r}")
-    free = [name for name in values if _movable(first, values, name)]
+    free = [name for name in parameters if _movable(first, parameters, name)]
     if not free:
         raise Unsupported("the model has no parameter that a slider could move")
-    fixed = {name: value for name, value in values.items() if name not in free}
+    fixed = {name: value for name, value in parameters.items() if name not in free}
     measures = list(first.measures)
     known = {*free, variable} if isinstance(model, Mapping) else set(free)
-    points = list(_points(printed, measures, known, values))
+    points = list(_points(printed, measures, known, parameters))
     moving = {name for expression in first.dynamics for name in expression.names}
     axis = free.index(resolve(x, free, "parameter")) if x else 0
     return Explorer(
@@ -79,8 +79,8 @@ def explorer(
                 {
                     "name": name,
                     "label": greek(name),
-                    "value": float(values[name]),
-                    "span": _span(first, values, name, name in moving),
+                    "value": float(parameters[name]),
+                    "span": _span(first, parameters, name, name in moving),
                 }
                 for name in free
             ],
@@ -105,20 +105,22 @@ def _alike(system: System, setting: Values) -> bool:
     """Whether a setting is valid, with the same rates at zero as at the defaults."""
     if not is_valid(system, setting):
         return False
-    here, there = (system.check(system.points(values)) > 0 for values in (None, setting))
+    here, there = (system.check(system.points(parameters)) > 0 for parameters in (None, setting))
     return bool((here == there).all())
 
 
-def _movable(system: System, values: Values, name: str) -> bool:
+def _movable(system: System, parameters: Values, name: str) -> bool:
     """Whether a parameter can move a little by itself, with no rate at zero on the way."""
-    nearby = [{name: float(values[name]) * factor or factor / 1000} for factor in (0.9993, 1.0007)]
+    nearby = [
+        {name: float(parameters[name]) * factor or factor / 1000} for factor in (0.9993, 1.0007)
+    ]
     valid = [setting for setting in nearby if is_valid(system, setting)]
     return bool(valid) and all(_alike(system, setting) for setting in valid)
 
 
-def _span(system: System, values: Values, name: str, moving: bool) -> list[float]:
+def _span(system: System, parameters: Values, name: str, moving: bool) -> list[float]:
     """A slider's ends and step: up to about four times the default, as far as that is valid."""
-    value = float(values[name])
+    value = float(parameters[name])
     step = 10.0 ** math.floor(math.log10(abs(value) or 1) - 1.2)
     if value <= 0:
         return [4 * value, max(-4 * value, 100 * step), step]

@@ -16,12 +16,12 @@ from PIL import Image
 
 from ..model.errors import ModelError
 from ..study.chart import Chart
-from .words import greek, point
+from ..typeset.words import greek, point
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..solve.transient import Transient
+    from ..solve.transient.probabilities import Transient
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""

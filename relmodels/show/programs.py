@@ -12,9 +12,9 @@ import sympy
 from ..model.errors import Unsupported
 from ..model.system import System
 from ..model.values import Values
-from ..solve.rational import as_sympy
-from ..solve.symbolic import Derivation
-from .words import greek
+from ..solve.arithmetic.rational import as_sympy
+from ..solve.symbolic.derivation import Derivation
+from ..typeset.words import greek
 
 MAX_STEPS = 20_000
 
@@ -50,14 +50,14 @@ def program(system: System, free: list[str], fixed: Values) -> dict[str, Any]:
     """The steps, the step of each measure, and the rules that a valid point obeys."""
     steps, forms = _Steps(free), Derivation(system, fixed)
     measures = [steps(form) for form in forms.values()]
-    numbers = {name: sympy.nsimplify(value, rational=True) for name, value in fixed.items()}
+    parameters = {name: sympy.nsimplify(value, rational=True) for name, value in fixed.items()}
     rules: dict[sympy.Expr, tuple[str, bool]] = {}
-    weights = [as_sympy(expression, numbers) for expression in system.weights.expressions]
+    weights = [as_sympy(expression, parameters) for expression in system.weights.expressions]
     # The closed forms hold only where no rate is zero, so the rules are strict.
     for expression, weight in zip(system.weights.expressions, weights, strict=True):
         rules[weight] = f"{greek(expression.text)} must be positive", True
     for clock in system.clocks.values():
-        given = {key: as_sympy(argument, numbers) for key, argument in clock.arguments.items()}
+        given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
         for key, value in given.items():
             above = value - given["low"] if key == "high" else value
             rules[above] = f"the {key} of clock {clock.name} is too small", key != "low"

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from ..model.errors import listing
 from ..model.system import System
-from .table import Digits, Rich, Table, by_columns, formula_cell
-from .words import greek, number
+from ..solve.results import measure_table
+from ..typeset.table import Digits, Rich, Table, by_columns, formula_cell
+from ..typeset.words import greek, number
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..solve.simulate import Simulation
-    from ..solve.symbolic import Derivation
-    from ..solve.transient import Transient
-    from .maths import Equations
+    from ..solve.simulate.estimates import Simulation
+    from ..solve.symbolic.derivation import Derivation
+    from ..solve.transient.probabilities import Transient
+    from ..typeset.maths import Equations
 
 
 def condition(system: System, state: int) -> str:
@@ -57,11 +58,6 @@ def definitions(system: System) -> Table:
             )
         rows.append(("measure", name, measure))
     return Table(("kind", "name", "definition"), rows)
-
-
-def results(solution: Mapping[str, Any]) -> Table:
-    """Each measure with its value."""
-    return Table(("measure", "value"), list(solution.items()), fold=False)
 
 
 def moments(transient: "Transient") -> Table:
@@ -107,7 +103,7 @@ def regeneration(derivation: "Derivation", with_key: bool = False) -> str:
 
 def kernel_equations(derivation: "Derivation") -> "Equations":
     """The kernel as equations. A superscript lists the states passed on the way."""
-    from .maths import equations
+    from ..typeset.maths import equations
 
     subscripts, _ = _subscripts(derivation)
 
@@ -144,25 +140,8 @@ def kernel(derivation: "Derivation", with_times: bool = False) -> Table:
     return Table(("from", "quantity", "value"), rows, "Kernel")
 
 
-def estimates(simulation: "Simulation", exact: Mapping[str, Any] | None = None) -> Table:
-    """Each estimate with its interval, after the exact value if those are given."""
-    found = {name: e for name, e in simulation.items() if exact is None or name in exact}
-    for moment in simulation.transient:
-        found |= {f"{k} at t = {moment['t']:g}": moment[k] for k in ("reliability", "availability")}
-    level = f"{100 * simulation.confidence:g}%"
-    columns = {
-        "measure": list(found),
-        "exact": [(exact or {}).get(name, "") for name in found],
-        "simulated": [e.estimate for e in found.values()],
-        f"{level} from": [e.low for e in found.values()],
-        "to": [e.high for e in found.values()],
-        "note": [e.note or "" for e in found.values()],
-    }
-    return by_columns(columns)
-
-
 def _formula(expression: Any) -> Rich:
-    from .maths import latex
+    from ..typeset.maths import latex
 
     return formula_cell(str(expression), r"\displaystyle " + latex(expression))
 
@@ -175,3 +154,18 @@ def frame(table: "pd.DataFrame", caption: str = "", digits: int = 6) -> Table:
         for row in table.itertuples(index=False)
     ]
     return Table([greek(str(name)) for name in table.columns], rows, caption)
+
+
+def closed_forms(derivation: "Derivation") -> "Equations":
+    """The measures of a derivation."""
+    return derivation.equations()
+
+
+def results(solution: Mapping[str, Any]) -> Table:
+    """Each measure with its value."""
+    return measure_table(solution)
+
+
+def estimates(simulation: "Simulation", exact: Mapping[str, Any] | None = None) -> Table:
+    """Each estimate with its interval, after the exact value if those are given."""
+    return simulation.table(exact)

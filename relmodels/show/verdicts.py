@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..study.verdict import VERDICTS, Record, last_place
-from .table import Rich, Table, by_columns
-from .words import greek, in_html, number, point
+from ..study.audit.verdict import VERDICTS, Record, last_place
+from ..typeset.table import Rich, Table, by_columns
+from ..typeset.words import greek, in_html, number, point
 
 if TYPE_CHECKING:
-    from ..study.formulas import FormulaRecord
+    from ..study.audit.formulas import FormulaRecord
 
 
 def like(published: str, value: Any) -> str:

@@ -1,1 +1,11 @@
-"""From a declaration to numbers and closed forms, by way of one kernel and one elimination."""
+"""A declared system and values of its parameters in; its measures out.
+
+Each folder uses only those listed before it.
+
+- ``arithmetic/``: the kinds of number that the solver runs on.
+- ``markov/``: the kernel, and the one elimination that solves it.
+- ``clocks/``: the kernel of a system with general clocks.
+- ``numeric.py`` and ``exact.py`` join those, for floats and for fractions. ``symbolic/`` does so
+  for closed forms, and ``transient/`` for given times.
+- ``simulate/`` uses none of the others.
+"""

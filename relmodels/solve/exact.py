@@ -9,32 +9,31 @@ import numpy as np
 from flint import fmpq
 
 from ..model.errors import Unsupported
-from ..model.expression import FUNCTIONS, OPERATORS, Expression, as_fraction
-from ..model.measures import in_order
+from ..model.expression import FUNCTIONS, OPERATORS, Expression, as_fraction, in_order
 from ..model.system import System
 from ..model.values import Rounded, Values
-from .kernel import markov_kernel
-from .numeric import Analysis, wanted
-from .results import ByState, Solution
+from .markov.analysis import Analysis
+from .markov.kernel import markov_kernel
+from .results import ByState, Solution, wanted
 
 MAX_STATES = 25_000
 _MOST_BITS = 4_000_000
 
 
 def solve_exactly(
-    system: System, values: Values | None, measures: Iterable[str] | None
+    system: System, parameters: Values | None, measures: Iterable[str] | None
 ) -> Solution:
     """Each parameter is the decimal that it was typed as. An infinite MTSF is a float."""
     if not system.markov:
         raise Unsupported("exact fractions need a model with no general clocks")
     if len(system.states) > MAX_STATES:
         raise Unsupported(f"exact fractions take up to {MAX_STATES:,} states")
-    points = system.points(values)
+    points = system.points(parameters)
     for name in (name for name, value in points.fixed.items() if isinstance(value, Rounded)):
         raise Unsupported(f"parameter {name!r} is no fraction; solve in floats")
     present = system.check(points)[:, 0] > 0
-    known: dict[str, Any] = {name: as_fraction(value) for name, value in points.fixed.items()}
-    exact = (_evaluate(expression, known) for expression in system.weights.expressions)
+    values: dict[str, Any] = {name: as_fraction(value) for name, value in points.fixed.items()}
+    exact = (_evaluate(expression, values) for expression in system.weights.expressions)
     table = np.array([fmpq(value.numerator, value.denominator) for value in exact], object)
     live = np.flatnonzero(present[system.weights.row])
     rates = table[system.weights.row[live]][:, None]
@@ -44,20 +43,20 @@ def solve_exactly(
         measure = system.measures[name]
         if isinstance(measure, Expression):
             system.scope.require(points, [measure])
-            value = _evaluate(measure, known)
-            known[name] = Fraction(0) if value == 0 else value  # a division by an infinite MTSF
+            value = _evaluate(measure, values)
+            values[name] = Fraction(0) if value == 0 else value  # a division by an infinite MTSF
         else:
             value = analysis.basic(measure)
-            known[name] = math.inf if value is None else _fraction(value[0])
+            values[name] = math.inf if value is None else _fraction(value[0])
     states = ByState(system.graph, lambda i: _fraction(analysis.long_run.occupancy[i, 0]))
-    return Solution({name: known[name] for name in names}, states)
+    return Solution({name: values[name] for name in names}, states)
 
 
 def _fraction(value: Any) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
-def _evaluate(expression: Expression, known: Values) -> Any:
+def _evaluate(expression: Expression, values: Values) -> Any:
     def refuse(*_: Any) -> None:
         raise Unsupported(
             f"{expression.text[:60]!r} is no fraction of a workable size; solve in floats"
@@ -77,6 +76,6 @@ def _evaluate(expression: Expression, known: Values) -> Any:
 
     operations: dict[str, Any] = {**OPERATORS, "^": power, "*": multiply}
     try:
-        return expression.evaluate(known, Fraction, operations | dict.fromkeys(FUNCTIONS, refuse))
+        return expression.evaluate(values, Fraction, operations | dict.fromkeys(FUNCTIONS, refuse))
     except ZeroDivisionError:
         return math.nan

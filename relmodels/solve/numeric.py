@@ -4,15 +4,14 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.expression import Expression
-from ..model.measures import Count, FirstFailure, TimeIn, in_order
-from ..model.names import resolve
+from ..model.expression import Expression, in_order
+from ..model.measures import TimeIn
 from ..model.system import System
 from ..model.values import (
     Floats,
@@ -25,51 +24,20 @@ from ..model.values import (
     long_decimals,
     quickly,
 )
-from .arrays import Array, total
-from .kernel import Kernel, joined, markov_kernel
-from .longrun import LongRun, first_passage, long_run
-from .outofrange import OutOfRange, decimal_of, narrow
-from .periods import Periods, can_win, laws_at
-from .regeneration import structure
-from .results import ByState, Solution
-from .wide import Wide
+from .arithmetic.arrays import Array
+from .arithmetic.outofrange import OutOfRange, decimal_of, narrow
+from .arithmetic.wide import Wide
+from .clocks.periods import Periods, can_win, laws_at
+from .clocks.regeneration import structure
+from .markov.analysis import Analysis
+from .markov.kernel import Kernel, joined, markov_kernel
+from .results import ByState, Solution, wanted
 
 Column = NDArray[Any]
 """A measure at each point: floats, or objects if one of them is `OutOfRange`."""
 
 _CELLS = 2_000_000
 """Transitions times points in one batch. It bounds the memory of a sweep."""
-
-
-class Analysis:
-    """The measures of one kernel, in its own arithmetic. Each part is solved when first needed.
-
-    ``kernel(stop)`` builds the kernel, with periods ending at a failure if ``stop`` is true.
-    """
-
-    def __init__(self, system: System, kernel: Callable[[bool], Kernel]) -> None:
-        self.system = system
-        self.kernel = kernel
-
-    @cached_property
-    def long_run(self) -> LongRun:
-        return long_run(self.kernel(False), len(self.system.states), self.system.start)
-
-    def basic(self, measure: TimeIn | Count | FirstFailure) -> Array | None:
-        """A measure that is not an expression. None stands for an infinite MTSF."""
-        if isinstance(measure, FirstFailure):
-            return first_passage(self.kernel(True), self.system.is_failed, self.system.start)
-        if isinstance(measure, TimeIn):
-            return total(self.long_run.occupancy[measure.states])
-        return self.long_run.count(measure.transitions)
-
-
-def wanted(system: System, measures: Iterable[str] | str | None) -> list[str]:
-    """The declared names of the measures asked for; all of them by default."""
-    if measures is None:
-        return list(system.measures)
-    names = [measures] if isinstance(measures, str) else measures
-    return [resolve(name, system.measures, "measure") for name in names]
 
 
 class _Kernels:
@@ -257,9 +225,11 @@ def evaluate(system: System, points: Points, quantities: Iterable[str]) -> dict[
     return columns
 
 
-def solve(system: System, values: Values | None, measures: Iterable[str] | None) -> Solution:
+def solve(
+    system: System, parameters: Values | None = None, measures: Iterable[str] | None = None
+) -> Solution:
     """The measures and the state probabilities at one point."""
-    ((_, batch),) = batches(system, system.points(values))
+    ((_, batch),) = batches(system, system.points(parameters))
     columns = batch.measures(wanted(system, measures))
     results = {name: column.item(0) for name, column in columns.items()}
     return Solution(results, ByState(system.graph, lambda i: batch.probability(i).item(0)))

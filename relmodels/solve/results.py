@@ -1,10 +1,13 @@
 """Results that behave as mappings and display themselves in a notebook."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from ..model.errors import unknown
 from ..model.graph import Graph
+from ..model.names import resolve
+from ..model.system import System
+from ..typeset.table import Table
 
 
 class Results(Mapping[str, Any]):
@@ -56,6 +59,22 @@ class Solution(Results):
         self.states = states
 
     def _repr_html_(self) -> str:
-        from ..show.summaries import results
+        return measure_table(self)._repr_html_()
 
-        return results(self)._repr_html_()
+
+def measure_table(solution: Mapping[str, Any]) -> Table:
+    """Each measure with its value."""
+    return Table(("measure", "value"), list(solution.items()), fold=False)
+
+
+def wanted(system: System, measures: Iterable[str] | str | None) -> list[str]:
+    """The declared names of the measures asked for; all of them by default."""
+    if measures is None:
+        return list(system.measures)
+    names = [measures] if isinstance(measures, str) else measures
+    return [resolve(name, system.measures, "measure") for name in names]
+
+
+def asked(system: System, measures: Iterable[str] | str | None) -> list[str]:
+    """The measures or expressions asked for, as they were typed; every measure by default."""
+    return [measures] if isinstance(measures, str) else list(measures or system.measures)

@@ -1,1 +1,1 @@
-"""Questions put to a solved model: sweeps, break-even points, verdicts on printed values."""
+"""A system and a question in; a table, a point or a verdict out."""

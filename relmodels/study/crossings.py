@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.errors import ModelError
 from ..model.values import Floats, Mask
-from ..solve.outofrange import OutOfRange
+from ..solve.arithmetic.outofrange import OutOfRange
 
 Curve = Callable[[Floats], Any]
 """A function from an array of values of one parameter to an array of results."""

@@ -11,8 +11,9 @@ from ..model.errors import ModelError
 from ..model.measures import TimeIn
 from ..model.system import System
 from ..model.values import Floats, Values, long_decimals
+from ..solve.arithmetic.outofrange import decimal_of
 from ..solve.numeric import Column, evaluate
-from ..solve.outofrange import decimal_of
+from ..solve.results import asked
 from .crossings import Curve, checked_range, crossings, search_grid
 
 if TYPE_CHECKING:
@@ -30,19 +31,19 @@ class Optimum(NamedTuple):
     at_end: bool
 
 
-def curve(system: System, quantity: str, parameter: str, values: Values | None = None) -> Curve:
+def curve(system: System, quantity: str, parameter: str, parameters: Values | None = None) -> Curve:
     """A measure, or an expression in measures, as a function of one parameter."""
 
     def at(x: Floats) -> Column:
-        return evaluate(system, system.points(values, {parameter: x}), [quantity])[quantity]
+        return evaluate(system, system.points(parameters, {parameter: x}), [quantity])[quantity]
 
     return at
 
 
-def is_valid(system: System, values: Values) -> bool:
+def is_valid(system: System, parameters: Values) -> bool:
     """Whether every rate, probability and clock is valid at a point."""
     try:
-        system.check(system.scope.points(values))
+        system.check(system.scope.points(parameters))
     except ModelError:
         return False
     return True
@@ -53,13 +54,13 @@ def break_even(
     quantity: str,
     parameter: str,
     between: tuple[float, float],
-    values: Values | None,
+    parameters: Values | None,
     level: float,
 ) -> list[float]:
     """Every value of the parameter in a range at which the quantity crosses a level."""
     system.expression(quantity)
     difference = f"({quantity}) - ({level})" if level else quantity
-    return crossings(curve(system, difference, parameter, values), *checked_range(between))
+    return crossings(curve(system, difference, parameter, parameters), *checked_range(between))
 
 
 def optimum(
@@ -67,14 +68,14 @@ def optimum(
     quantity: str,
     parameter: str,
     between: tuple[float, float],
-    values: Values | None,
+    parameters: Values | None,
     minimize: bool,
 ) -> Optimum:
     """Scan the range, and close in on the best point of the scan."""
 
     def costs(text: str, x: Floats) -> list[Decimal]:
         """Decimals order values beyond the range of floats too."""
-        found = map(decimal_of, curve(system, text, parameter, values)(x).tolist())
+        found = map(decimal_of, curve(system, text, parameter, parameters)(x).tolist())
         return [_WORST if v.is_nan() else v if minimize else v.copy_negate() for v in found]
 
     x, text = search_grid(*checked_range(between)), quantity
@@ -97,11 +98,13 @@ def optimum(
     with localcontext(long_decimals()):
         at_end = ends[end] == least or float(abs(ends[end] / least - 1)) < 1e-12
     at = end if at_end else float(x[y.index(least)])
-    return Optimum(at, curve(system, quantity, parameter, values)(np.array([at])).item(0), at_end)
+    return Optimum(
+        at, curve(system, quantity, parameter, parameters)(np.array([at])).item(0), at_end
+    )
 
 
 def elasticities(
-    system: System, values: Values | None, measures: Iterable[str] | None
+    system: System, parameters: Values | None = None, measures: Iterable[str] | None = None
 ) -> "pd.DataFrame":
     """The per cent change in each measure for one per cent in each parameter.
 
@@ -109,9 +112,9 @@ def elasticities(
     """
     import pandas as pd
 
-    names = [measures] if isinstance(measures, str) else list(measures or system.measures)
-    point = system.points(values).fixed
-    base = evaluate(system, system.points(values), names)
+    names = asked(system, measures)
+    point = system.points(parameters).fixed
+    base = evaluate(system, system.points(parameters), names)
     near_one = [
         k for k in names if isinstance(system.measures.get(k), TimeIn) and base[k][0] > 0.99
     ]
@@ -126,7 +129,7 @@ def elasticities(
         ):
             x = float(value) * (1 + _STEP * np.array(steps))
             if all(is_valid(system, point | {parameter: v}) for v in x):
-                found = evaluate(system, system.points(values, {parameter: x}), texts.values())
+                found = evaluate(system, system.points(parameters, {parameter: x}), texts.values())
                 rows[parameter] = [_slope(found[texts[k]], weights, base[k][0]) for k in names]
                 break
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), names)

@@ -11,6 +11,7 @@ from ..model.scope import as_column
 from ..model.system import System
 from ..model.values import Values
 from ..solve.numeric import evaluate
+from ..solve.results import asked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +20,7 @@ MAX_POINTS = 20_000_000
 
 
 def sweep(
-    system: System, vary: Values, values: Values | None, measures: Iterable[str] | None
+    system: System, vary: Values, parameters: Values | None, measures: Iterable[str] | None
 ) -> "pd.DataFrame":
     """A row for every combination of the varied values; the last parameter changes fastest."""
     import pandas as pd
@@ -27,13 +28,13 @@ def sweep(
     axes = {system.scope.settable(name): as_column(column, name) for name, column in vary.items()}
     if not axes or len(axes) < len(vary):
         raise ModelError("a sweep needs a parameter to vary, and each one only once")
-    for name in axes.keys() & system.scope.given(values).keys():
+    for name in axes.keys() & system.scope.given(parameters).keys():
         raise ModelError(f"parameter {name!r} is both set and varied")
     count = math.prod(map(len, axes.values()))
     if count > MAX_POINTS:
         raise ModelError(f"the sweep has {count:,} points; the limit is {MAX_POINTS:,}")
     grids = np.meshgrid(*axes.values(), indexing="ij")
     columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
-    names = [measures] if isinstance(measures, str) else measures or system.measures
-    results = evaluate(system, system.points(values, columns), names)
+    names = asked(system, measures)
+    results = evaluate(system, system.points(parameters, columns), names)
     return pd.DataFrame(columns | results, copy=False)

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import sympy
 
 from relmodels import papers, show
-from relmodels.show.maths import named_factors
+from relmodels.typeset.maths import named_factors
 from tests.systems import AWKWARD, awkward
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from relmodels import Model, ModelError, OutOfRange, Unsupported
 from relmodels.papers.activation_standby import model as activation
-from relmodels.solve import dissect, eliminate, fronts
+from relmodels.solve.markov import blocks, dissect, eliminate
 from tests import oracle
 from tests.systems import age_replacement, chains, numbered, standby
 
@@ -60,8 +60,8 @@ def test_blocks_agree_with_exact_fractions_on_any_graph(seed, exponents):
         patch.setattr(eliminate, "_FEW", 1)
         patch.setattr(eliminate, "_cheap_and_apart", lambda chain, last: (None, True))
         patch.setattr(dissect, "_LEAF", 2 + seed % 7)
-        patch.setattr(fronts, "_PANEL", 5)
-        patch.setattr(fronts, "_SMALL", 2)
+        patch.setattr(blocks, "_PANEL", 5)
+        patch.setattr(blocks, "_SMALL", 2)
         result = numbered(12, moves, {11}).solve()
     truth = [oracle.mtsf(12, moves, {11}), *oracle.stationary(12, moves)]
     for found, exact in zip([result["mtsf"], *result.states.values()], truth, strict=True):

@@ -4,8 +4,8 @@ import pytest
 import sympy
 
 from relmodels import agrees
-from relmodels.study.formulas import difference
-from relmodels.study.verdict import Printed, judge
+from relmodels.study.audit.formulas import difference
+from relmodels.study.audit.verdict import Printed, judge
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_a_deviation_explains_only_if_it_gives_the_digits():
 
 def test_formulas_that_agree_at_the_given_point_alone_differ():
     x = sympy.Symbol("x")
-    found = difference(x**2, 2 * x, {"x": 2})
+    found = difference(x**2, 2 * x, [{"x": 2}, {}, {}])
     assert found.point["x"] != 2
     assert (found.printed, found.derived) == pytest.approx(
         (found.point["x"] ** 2, 2 * found.point["x"])

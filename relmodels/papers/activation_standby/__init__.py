@@ -1,10 +1,10 @@
 """Parveen, Singh and Taneja (2023): how many cold spares, if each takes time to activate?"""
 
 from ...model.values import Values
+from ...study.audit.verdict import CUT_OFF, Printed
 from ...study.crossings import crossings
 from ...study.design import curve
-from ...study.verdict import CUT_OFF, Printed
-from ..paper import Paper, only, value
+from ..common.paper import Paper, only, value
 from .model import best_spares, model
 
 __all__ = ["PAPER", "best_spares", "model"]
@@ -15,21 +15,21 @@ CHARGED = "profit - C3*(1 - availability)"
 RANGES = {"C0": (0, 1e7), "C2": (0, 1e7), "IC0": (0, 1e7), "beta": (1e-6, 1e6)}
 
 
-def switch(N: int, profit: str, parameter: str, values: Values) -> float | None:
+def switch(N: int, profit: str, parameter: str, parameters: Values) -> float | None:
     """The value of a parameter at which N and N + 1 spares earn the same."""
-    fewer, more = (curve(model(n), profit, parameter, values) for n in (N, N + 1))
+    fewer, more = (curve(model(n), profit, parameter, parameters) for n in (N, N + 1))
     return only(crossings(lambda x: more(x) - fewer(x), *RANGES[parameter]))
 
 
 def compute(printed: Printed, profit: str = "profit", stretch: float = 1) -> float | None:
     """A printed quantity, optionally with another profit and with λ multiplied by ``stretch``."""
-    values = dict(printed.parameters)
-    N = int(values.pop("N"))
-    values["lambda"] *= stretch
+    parameters = dict(printed.parameters)
+    N = int(parameters.pop("N"))
+    parameters["lambda"] *= stretch
     cut = CUT_OFF.fullmatch(printed.quantity)
     if cut and cut["right"] == "profit(N+1)":
-        return switch(N, profit, cut["parameter"], values)
-    return value(model(N), printed.quantity.replace("profit", profit), values, RANGES)
+        return switch(N, profit, cut["parameter"], parameters)
+    return value(model(N), printed.quantity.replace("profit", profit), parameters, RANGES)
 
 
 PAPER = Paper(

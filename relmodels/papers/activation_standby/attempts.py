@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solve.numeric import evaluate
-from ...study.verdict import CUT_OFF, Record
+from ...study.audit.verdict import CUT_OFF, Record
 from .model import model
 
 RATES = ("lambda", "mu", "beta")

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...model.values import Values
 from ...study.chart import Chart
-from ..curves import curves, printed_points, zeros
-from ..paper import Paper
+from ..common.curves import curves, printed_points, zeros
+from ..common.paper import Paper
 from . import CHARGED, switch
 from .model import model
 
@@ -20,8 +20,8 @@ _AXES = {
 }
 
 
-def _cases(values: Values) -> dict[str, Any]:
-    return {f"N = {N}": (model(N), values) for N in (1, 2, 3)}
+def _cases(parameters: Values) -> dict[str, Any]:
+    return {f"N = {N}": (model(N), parameters) for N in (1, 2, 3)}
 
 
 def stated(paper: Paper, item: str) -> dict[str, float]:
@@ -42,7 +42,7 @@ def charts(paper: Paper) -> Iterator[Chart]:
             "failure rate λ",
             label,
             curves(_cases({}), measure, "lambda", rates),
-            printed=printed_points(records, "lambda", lambda values: f"N = {values['N']}"),
+            printed=printed_points(records, "lambda", lambda parameters: f"N = {parameters['N']}"),
             scales={"y": "log"} if measure == "mtsf" else {},
             note=f"The range is that of Table {number}.",
         )
@@ -54,17 +54,17 @@ def charts(paper: Paper) -> Iterator[Chart]:
         ("Fig. 9", "C2", 10_000, 50_000, "Profit against the cost per visit"),
         ("Fig. 10", "beta", 0.1, 1, "Profit against the activation rate"),
     ):
-        values, x = stated(paper, item), np.linspace(low, high, 91)
-        cases = _cases(values)
+        parameters, x = stated(paper, item), np.linspace(low, high, 91)
+        cases = _cases(parameters)
         solid, dashed = (curves(cases, profit, parameter, x) for profit in ("profit", CHARGED))
         marks = (
             zeros(cases, CHARGED, parameter, x) if item in ("Fig. 7", "Fig. 9", "Fig. 10") else []
         )
         gain = item in ("Fig. 5", "Fig. 6")
         for N in (1, 2) if parameter != "beta" else ():
-            at = switch(N, CHARGED, parameter, values)
+            at = switch(N, CHARGED, parameter, parameters)
             if at is not None and low < at < high:
-                here = {**values, parameter: at}
+                here = {**parameters, parameter: at}
                 base = model(1).value(CHARGED, here) if gain else 0
                 marks.append((at, model(N).value(CHARGED, here) - base))
         if gain:  # on the scale of the profits themselves, the three lines cannot be told apart

@@ -1,7 +1,7 @@
 """The formulas as printed. Those for any N have dots, and are written out for N = 1 and 2."""
 
-from ...study.formulas import FormulaRecord
-from ..notation import Sheet
+from ...study.audit.formulas import FormulaRecord
+from ..common.notation import Sheet
 from .model import model
 
 

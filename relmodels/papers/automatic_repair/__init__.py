@@ -1,6 +1,6 @@
 """Kumar and Jindal: three units and a repair machine that can itself fail."""
 
-from ..paper import Paper, value
+from ..common.paper import Paper, value
 from .model import general, model
 
 __all__ = ["PAPER", "general", "model"]

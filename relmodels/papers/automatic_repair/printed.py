@@ -2,8 +2,8 @@
 
 import sympy
 
-from ...study.formulas import FormulaRecord
-from ..notation import Sheet
+from ...study.audit.formulas import FormulaRecord
+from ..common.notation import Sheet
 from .model import general, model
 
 

@@ -1,7 +1,7 @@
 """Bhardwaj and Parashar (2017): two units in discrete time, with total and partial failures."""
 
-from ...study.verdict import CUT_OFF, Printed
-from ..paper import Paper, value
+from ...study.audit.verdict import CUT_OFF, Printed
+from ..common.paper import Paper, value
 from .model import model
 
 __all__ = ["PAPER", "model"]

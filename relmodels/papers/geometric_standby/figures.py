@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...study.chart import Chart
-from ..curves import curves, zeros
-from ..paper import Paper
+from ..common.curves import curves, zeros
+from ..common.paper import Paper
 from .model import model
 
 _AXES = {"p": "failure probability p", "r": "repair probability r"}

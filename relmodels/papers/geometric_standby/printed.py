@@ -1,7 +1,7 @@
 """The formulas as printed."""
 
-from ...study.formulas import FormulaRecord
-from ..notation import Sheet
+from ...study.audit.formulas import FormulaRecord
+from ..common.notation import Sheet
 from .model import model
 
 D1 = (

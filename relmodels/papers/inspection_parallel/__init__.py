@@ -3,7 +3,7 @@
 from functools import cache
 
 from ...api import Model
-from ..paper import Paper, value
+from ..common.paper import Paper, value
 from .model import model
 
 __all__ = ["PAPER", "model"]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...study.chart import Chart
-from ..curves import curves, printed_points, zeros
-from ..paper import Paper
+from ..common.curves import curves, printed_points, zeros
+from ..common.paper import Paper
 from .model import model
 
 

@@ -1,7 +1,7 @@
 """The formulas as printed. Our copy shows the sojourn times as ν or ℵ; both are read as μ."""
 
-from ...study.formulas import FormulaRecord
-from ..notation import Sheet
+from ...study.audit.formulas import FormulaRecord
+from ..common.notation import Sheet
 from .model import model
 
 _AT_3 = "(1 - p41 + p41*p13)"

@@ -1,6 +1,6 @@
 """Rohilla: a spare that may be dead, and a repairman who takes breaks."""
 
-from ..paper import Paper, value
+from ..common.paper import Paper, value
 from .equations import EQ9, TABULATED_PROFIT
 from .model import general, model
 

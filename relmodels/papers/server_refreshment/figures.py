@@ -6,14 +6,14 @@ import numpy as np
 
 from ...model.values import Values
 from ...study.chart import Chart
-from ..curves import curves, printed_points, zeros
-from ..paper import Paper
+from ..common.curves import curves, printed_points, zeros
+from ..common.paper import Paper
 from .model import model
 
 
-def column(values: Values) -> str:
+def column(parameters: Values) -> str:
     """The heading of a column of the tables."""
-    return "λ = {lambda}, μ = {mu}, φ = {phi}".format_map(values)
+    return "λ = {lambda}, μ = {mu}, φ = {phi}".format_map(parameters)
 
 
 def charts(paper: Paper) -> Iterator[Chart]:

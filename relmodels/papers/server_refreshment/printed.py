@@ -1,7 +1,7 @@
 """The formulas as printed."""
 
-from ...study.formulas import FormulaRecord
-from ..notation import Sheet
+from ...study.audit.formulas import FormulaRecord
+from ..common.notation import Sheet
 from .equations import EQ6, EQ9, EQ11, EQ13, EQ15
 from .model import general, model
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...api import Model
+from ...model.system import System
+from ...typeset.maths import Equations
+from ...typeset.table import Table, text_of
+from ...typeset.words import in_latex
 from ..diagrams import Diagram, arrows, kind, laid_out
-from ..maths import Equations
 from ..plots import Picture
-from ..table import Table, text_of
-from ..words import in_latex
 from .sections import Section
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -29,7 +29,7 @@ _CHARACTERS = 85
 """What fits on one line of a table."""
 
 
-def render(model: Model, sections: list[Section]) -> str:
+def render(model: System, sections: list[Section]) -> str:
     """The document."""
     body = "\n\n".join(
         f"\\section{{{title}}}\n" + "\n\n".join(_part(model, part.value) for part in parts)
@@ -39,7 +39,7 @@ def render(model: Model, sections: list[Section]) -> str:
     return f"{_PREAMBLE}{title}\n\\begin{{document}}\n\\maketitle\n\n{body}\n\n\\end{{document}}\n"
 
 
-def _part(model: Model, value: Any) -> str:
+def _part(model: System, value: Any) -> str:
     if isinstance(value, str):
         return in_latex(value)
     if isinstance(value, Equations):
@@ -77,7 +77,7 @@ def _tables(table: Table) -> Iterator[str]:
         )
 
 
-def _diagram(model: Model) -> str:
+def _diagram(model: System) -> str:
     drawing, labels = laid_out(model), arrows(model)
     *_, width, height = map(float, drawing.graph_attr["bb"].split(","))
     scale = min(0.8, 440 / width, 560 / height)

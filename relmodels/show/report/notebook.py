@@ -6,8 +6,8 @@ import pprint
 import re
 from typing import Any
 
-from ...api import Model
 from ...files.modelfile import plain_declaration
+from ...model.system import System
 from ..diagrams import Diagram
 from ..explorers import Explorer
 from ..plots import Picture
@@ -16,7 +16,7 @@ from .sections import Section
 _SHOWN = {"text/html": "_repr_html_", "text/latex": "_repr_latex_", "image/svg+xml": "_repr_svg_"}
 
 
-def render(model: Model, sections: list[Section]) -> str:
+def render(model: System, sections: list[Section]) -> str:
     """The notebook."""
     declared = pprint.pformat(plain_declaration(model), width=88, sort_dicts=False, compact=True)
     cells = [

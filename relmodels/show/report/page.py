@@ -6,10 +6,10 @@ from typing import Any
 
 from latex2mathml.converter import convert
 
-from ...api import Model
-from ..maths import Equations
+from ...model.system import System
+from ...typeset.maths import Equations
+from ...typeset.words import in_html
 from ..plots import Picture
-from ..words import in_html
 from .sections import Section
 
 _STYLE = """
@@ -24,7 +24,7 @@ math { math-style: normal; font-size: 1.1em; }
 """
 
 
-def render(model: Model, sections: list[Section]) -> str:
+def render(model: System, sections: list[Section]) -> str:
     """The page."""
     shared = (files("relmodels.show") / "static" / "relmodels.css").read_text(encoding="utf-8")
     body = "\n".join(

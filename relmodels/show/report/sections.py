@@ -8,16 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...api import Model
 from ...model.errors import ModelError, Unsupported
-from ...study.audit import audit
-from ...study.verdict import Printed, Record
+from ...model.system import System
+from ...solve.numeric import solve
+from ...solve.simulate import simulate
+from ...solve.symbolic import Derivation
+from ...solve.transient import transient
+from ...study.audit.search import audit
+from ...study.audit.verdict import Printed, Record
+from ...study.design import elasticities
+from ...typeset.words import number
 from .. import summaries, verdicts
 from ..diagrams import diagram
 from ..explorers import explorer
-from ..maths import closed_forms
 from ..plots import over_time
-from ..words import number
+from ..summaries import closed_forms
 
 _MOST_STATES = 200
 
@@ -34,7 +39,7 @@ class Section(NamedTuple):
     parts: list[Part]
 
 
-def sections(model: Model, printed: Sequence[Printed]) -> Iterator[Section]:
+def sections(model: System, printed: Sequence[Printed]) -> Iterator[Section]:
     """Each section, or the reason for which it is left out."""
     records = audit(model, printed) if printed else []
     contents = _Contents(model, printed, records)
@@ -58,14 +63,14 @@ def sections(model: Model, printed: Sequence[Printed]) -> Iterator[Section]:
 
 
 class _Contents:
-    def __init__(self, model: Model, printed: Sequence[Printed], records: list[Record]) -> None:
+    def __init__(self, model: System, printed: Sequence[Printed], records: list[Record]) -> None:
         self._model, self._printed, self._records = model, printed, records
         self._derived = cache(self._derive)
 
     def _derive(self) -> Any:
         try:
             self._small()
-            return self._model.derive()
+            return Derivation(self._model)
         except ModelError as reason:
             return reason
 
@@ -100,22 +105,22 @@ class _Contents:
 
     def numbers(self) -> Iterator[Part]:
         try:
-            yield Part(summaries.results(self._model.solve()), "show.results(model.solve())")
+            yield Part(summaries.results(solve(self._model)), "show.results(model.solve())")
         except Unsupported as reason:
-            run = self._model.simulate(seed=1)
+            run = simulate(self._model, seed=1)
             yield Part(f"These are simulated, because {reason}.")
             yield Part(summaries.estimates(run), "show.estimates(model.simulate(seed=1))")
 
     def over_time(self) -> Iterator[Part]:
         model = self._model
-        mtsf = model.value("mtsf")
+        mtsf = solve(model, measures=["mtsf"])["mtsf"]
         if not 0 < mtsf < 1e150:
             raise Unsupported(f"the MTSF is {number(mtsf)}, which gives no time scale for R(t)")
         step = float(f"{mtsf / 12:.1g}")
         step = math.ceil(step) if model.discrete else step
         yield Part("The chance R(t) of no failure by time t, and the chance A(t) of being up at t.")
         yield Part(
-            over_time(model.transient(step * np.arange(37))),
+            over_time(transient(model, step * np.arange(37))),
             f"show.over_time(model.transient([{step!r} * k for k in range(37)]))",
         )
 
@@ -124,7 +129,7 @@ class _Contents:
             raise Unsupported("the model has no parameters")
         yield Part("The per cent change in each measure for one per cent in each parameter.")
         yield Part(
-            summaries.frame(self._model.elasticities(), digits=4),
+            summaries.frame(elasticities(self._model), digits=4),
             "show.frame(model.elasticities(), digits=4)",
         )
 

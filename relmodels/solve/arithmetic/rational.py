@@ -1,0 +1,185 @@
+"""Rational functions on FLINT polynomials, and their passage from and to SymPy.
+
+SymPy's own cancellation takes minutes on an eight-state model, and FLINT's takes milliseconds.
+Whatever is not rational, such as ``exp(x)``, becomes one more variable.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import fmpz_mpoly_ctx
+
+from ...model.errors import Unsupported
+from ...model.expression import OPERATORS, Expression
+from ...model.values import Values
+
+MAX_TERMS = 20_000
+"""Terms in one polynomial."""
+MAX_DEGREE = 5_000
+MAX_WORK = 300_000_000
+"""Products of terms, weighted by the size of their coefficients, in one derivation."""
+
+
+def too_large() -> Unsupported:
+    """The refusal of a derivation that has passed a limit."""
+    return Unsupported(
+        "the closed forms are too large to derive; give values to some parameters so that fewer "
+        "stay symbolic, ask for fewer measures, or solve the model for numbers"
+    )
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if exponent.is_number and not abs(exponent).evalf(3) <= MAX_DEGREE:
+        raise too_large()
+    constant = base.as_coeff_Mul(rational=True)[0]
+    bits = max(abs(constant.p), constant.q).bit_length()
+    if exponent.is_number and bits * abs(exponent) > 100 * MAX_DEGREE:
+        raise too_large()
+    return base**exponent
+
+
+_SYMPY = OPERATORS | {"^": _power, "exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt}
+
+
+def as_sympy(expression: Expression, values: Values | None = None) -> sympy.Expr:
+    """An expression in SymPy. A name with no value becomes a plain symbol of that name."""
+    symbols = {name: sympy.Symbol(name) for name in expression.names}
+    calls = {item: sympy.Function(item) for kind, item in expression.steps if kind == "unary"}
+    return expression.evaluate({**symbols, **(values or {})}, sympy.Rational, calls | _SYMPY)
+
+
+def _variables(expression: sympy.Expr) -> set[sympy.Expr]:
+    if expression.is_Rational:
+        return set()
+    if expression.is_Add or expression.is_Mul:
+        return set().union(*map(_variables, expression.args))
+    if expression.is_Pow and expression.exp.is_Integer:
+        return _variables(expression.base)
+    return {expression}
+
+
+class Field:
+    """The rational functions of everything that occurs in some SymPy expressions."""
+
+    def __init__(self, expressions: Iterable[sympy.Expr]) -> None:
+        found = set().union(*map(_variables, expressions))
+        self.variables = sorted(found, key=sympy.default_sort_key)
+        self.ring = fmpz_mpoly_ctx.get(("x", max(1, len(self.variables))), "lex")
+        self.one = self.ring.constant(1)
+        self._generators = dict(zip(self.variables, self.ring.gens(), strict=False))
+        self._work = 0
+
+    def __call__(self, value: Any) -> "Ratio":
+        """The element that equals a whole number, a fraction or a SymPy expression."""
+        if isinstance(value, Ratio):
+            return value
+        if isinstance(value, int | Fraction) or value.is_Rational:
+            return Ratio(self, self.one * int(value.numerator), self.one * int(value.denominator))
+        if value in self._generators:
+            return Ratio(self, self._generators[value], self.one)
+        if value.is_Pow:
+            return self(value.base) ** int(value.exp)
+        result, *rest = map(self, value.args)
+        for part in rest:
+            result = result + part if value.is_Add else result * part
+        return result
+
+    def multiply(self, left: Any, right: Any) -> Any:
+        """A product of polynomials, charged against the limits before it is formed."""
+        pairs = len(left) * len(right)
+        words = 1 + (left.leading_coefficient() * right.leading_coefficient()).bit_length() // 64
+        self._work += 200 + pairs * words
+        if self._work > MAX_WORK or pairs > MAX_WORK // 20:
+            raise too_large()
+        product = left * right
+        if len(product) > MAX_TERMS or product.total_degree() > MAX_DEGREE:
+            raise too_large()
+        return product
+
+    def expanded(self, polynomial: Any) -> sympy.Expr:
+        """A polynomial in SymPy."""
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            powers = [v ** int(e) for v, e in zip(self.variables, exponents, strict=False) if e]
+            terms.append(sympy.Mul(sympy.Integer(int(coefficient)), *powers))
+        return sympy.Add(*terms)
+
+    def factored(self, polynomial: Any) -> sympy.Expr:
+        """A polynomial in SymPy: in irreducible factors if small, else with its monomial out."""
+        if polynomial.is_constant():
+            return self.expanded(polynomial)
+        if len(polynomial) > 400 or polynomial.total_degree() > 24:
+            common = polynomial.term_content()
+            return sympy.Mul(self.expanded(common), self.expanded(polynomial / common))
+        constant, factors = polynomial.factor()
+        parts = [self.expanded(factor) ** int(power) for factor, power in factors]
+        return sympy.Mul(sympy.Integer(int(constant)), *parts)
+
+
+class Ratio:
+    """A quotient of two polynomials in lowest terms."""
+
+    __slots__ = ("bottom", "field", "top")
+
+    def __init__(self, field: Field, top: Any, bottom: Any) -> None:
+        self.field, self.top, self.bottom = field, top, bottom
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(self.field, -self.top, self.bottom)
+
+    def __add__(self, other: Any) -> "Ratio":
+        if isinstance(other, int | Fraction) and other == 0:
+            return self
+        other, multiply = self.field(other), self.field.multiply
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        top = multiply(self.top, theirs) + multiply(other.top, mine)
+        if top.is_zero():
+            return self.field(0)
+        cancelled = top.gcd(common)
+        return Ratio(self.field, top / cancelled, multiply(mine, other.bottom / cancelled))
+
+    def __mul__(self, other: Any) -> "Ratio":
+        if isinstance(other, int | Fraction) and other == 1:
+            return self
+        other, multiply = self.field(other), self.field.multiply
+        if not self or not other:
+            return self.field(0)
+        a, b = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
+        top = multiply(self.top / a, other.top / b)
+        return Ratio(self.field, top, multiply(self.bottom / b, other.bottom / a))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __sub__(self, other: Any) -> "Ratio":
+        return self + -self.field(other)
+
+    def __rsub__(self, other: Any) -> "Ratio":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "Ratio":
+        return self * self.field(other) ** -1
+
+    def __rtruediv__(self, other: Any) -> "Ratio":
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> "Ratio":
+        if exponent < 0:
+            if not self:
+                raise ZeroDivisionError
+            sign = 1 if self.top.leading_coefficient() > 0 else -1
+            return Ratio(self.field, sign * self.bottom, sign * self.top) ** -exponent
+        if exponent <= 1:
+            return self if exponent else self.field(1)
+        half = self ** (exponent // 2)
+        return half * half * self ** (exponent % 2)
+
+    def as_sympy(self) -> sympy.Expr:
+        """The same function in SymPy."""
+        return self.field.factored(self.top) / self.field.factored(self.bottom)

@@ -1,0 +1,6 @@
+"""A kernel in; long-run measures and the MTSF out, in the kernel's own arithmetic.
+
+``analysis`` puts each measure to ``longrun``, which makes it a question of balance for
+``eliminate``. That hands an interlinked chain to ``blocks``, in the order that ``dissect`` finds.
+``flow`` stands apart: it follows a chain over time, for the clocks and the transient solver.
+"""

@@ -1,0 +1,131 @@
+"""Long-run measures and the MTSF of a kernel, in any arithmetic.
+
+Questions about first passage become questions about balance by one device: send the system back
+to its initial state whenever it arrives. The MTSF is then the time that passes per failure, and
+the chance of ending in a closed class is that class's share of the arrivals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from ...model.values import Indices, Mask
+from ..arithmetic.arrays import Array, filled, over, stacked, sum_by, times, total
+from .eliminate import Chain, balance
+from .kernel import CONTINUES, Kernel
+
+
+class LongRun(NamedTuple):
+    """Periods begun in each state per unit time, and the fraction of time in each state."""
+
+    kernel: Kernel
+    periods: Array
+    occupancy: Array
+
+    def count(self, transitions: Indices) -> Array:
+        """Firings of some transitions per unit time."""
+        rows = np.flatnonzero(np.isin(self.kernel.transition, transitions))
+        return total(times(self.periods[self.kernel.origin[rows]], self.kernel.firings[rows]))
+
+
+def graph(size: int, source: Indices, target: Indices) -> csr_array:
+    """The moves as SciPy's graph routines take them."""
+    return csr_array((np.ones(len(source)), (source, target)), shape=(size, size))
+
+
+def reachable(moves: csr_array, start: int) -> Mask:
+    """The states to which some path leads from ``start``, itself included."""
+    mask = np.zeros(moves.shape[0], bool)
+    mask[breadth_first_order(moves, start, return_predecessors=False)] = True
+    return mask
+
+
+def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
+    """Time averages from ``start``. Closed classes are weighted by the chance of reaching them."""
+    chain = _moves(kernel, kernel.destination != CONTINUES, size)
+    label, closed, reached = _classes(chain, start)
+    classes = np.unique(label[closed & reached])
+    if len(classes) > 1:
+        _, arrivals, where = _restarted(chain, reached & ~closed, start)
+        chance = over(
+            sum_by(arrivals, np.searchsorted(classes, label[where]), len(classes)), total(arrivals)
+        )
+    members, parts = [], []
+    for number, name in enumerate(classes):
+        inside = label == name
+        members.append(np.flatnonzero(inside))
+        x = balance(within(chain, inside, start))
+        x = over(x, _duration(kernel, x, inside))
+        parts.append(times(x, chance[number]) if len(classes) > 1 else x)
+    everywhere = len(members[0]) == size
+    periods = parts[0] if everywhere else sum_by(stacked(*parts), np.concatenate(members), size)
+    if kernel.is_markov:
+        return LongRun(kernel, periods, periods)
+    stays = times(periods[kernel.stay_origin], kernel.time)
+    return LongRun(kernel, periods, sum_by(stays, kernel.stay_state, size))
+
+
+def first_passage(kernel: Kernel, failed: Mask, start: int) -> Array | None:
+    """The mean time from ``start`` to a failed state, or None if it may never come.
+
+    Entering a failed state must end a period of the kernel.
+    """
+    if failed[start]:
+        return filled(kernel.time, 1, 0)[0]
+    chain = _moves(kernel, (kernel.destination != CONTINUES) & ~failed[kernel.origin], len(failed))
+    _, closed, reached = _classes(chain, start)
+    working = reached & ~failed
+    if (closed & working).any():
+        return None
+    x, failures, _ = _restarted(chain, working, start)
+    return over(_duration(kernel, x, working), total(failures))
+
+
+def _duration(kernel: Kernel, periods: Array, origins: Mask) -> Array:
+    """The time that some numbers of periods from some origins take."""
+    if kernel.is_markov:
+        return total(periods)
+    length = sum_by(kernel.time, kernel.stay_origin, len(origins))
+    return total(times(periods, length[np.flatnonzero(origins)]))
+
+
+def _moves(kernel: Kernel, which: Mask, size: int) -> Chain:
+    rows = np.flatnonzero(which)
+    return Chain(size, kernel.origin[rows], kernel.destination[rows], kernel.firings, rows)
+
+
+def _classes(chain: Chain, start: int) -> tuple[Indices, Mask, Mask]:
+    """Each state's communicating class, whether that is closed, and whether it is reached."""
+    moves = graph(*chain[:3])
+    count, label = connected_components(moves, connection="strong")
+    if count == 1:
+        return label, label == 0, label == 0
+    closed = np.ones(count, bool)
+    closed[label[chain.source[label[chain.source] != label[chain.target]]]] = False
+    return label, closed[label], reachable(moves, start)
+
+
+def within(chain: Chain, inside: Mask, start: int) -> Chain:
+    """The chain on some states, with the moves that leave them sent to ``start``."""
+    if inside.all():
+        return chain
+    rows = np.flatnonzero(inside[chain.source])
+    number = np.cumsum(inside) - 1
+    target = np.where(inside[chain.target[rows]], chain.target[rows], start)
+    return Chain(
+        int(inside.sum()), number[chain.source[rows]], number[target], chain.table, chain.row[rows]
+    )
+
+
+def _restarted(chain: Chain, inside: Mask, start: int) -> tuple[Array, Array, Indices]:
+    """Balance with exits sent to ``start``: the weights, each exit's flow, and where it led."""
+    x = balance(within(chain, inside, start))
+    exits = np.flatnonzero(inside[chain.source] & ~inside[chain.target])
+    number = np.cumsum(inside) - 1
+    return (
+        x,
+        times(x[number[chain.source[exits]]], chain.table[chain.row[exits]]),
+        chain.target[exits],
+    )

@@ -1,0 +1,9 @@
+"""A system in; SymPy expressions out.
+
+``derivation`` runs the elimination on rational functions. ``spells`` gives it the kernel under a
+general clock, in terms of the ``transforms``, and ``technique`` states the kernel as the papers do.
+"""
+
+from .derivation import Derivation
+
+__all__ = ["Derivation"]

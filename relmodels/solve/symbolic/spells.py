@@ -1,0 +1,120 @@
+r"""The kernel of a spell in closed form.
+
+If the exponential moves under a clock have no cycle, the chance of being in a state at age $t$ is a
+sum of terms $c\,t^k e^{-at}$, where $a$ is the total rate of some state on the way. Against the
+clock's density each term gives a derivative of $g^*$ at $a$, and against its survival function a
+derivative of $(1 - g^*(a))/a$.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from math import perm
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ...model.errors import NoClosedForm
+from ..arithmetic.rational import Field, too_large
+from ..clocks.periods import Layout
+from ..markov.kernel import Kernel
+from .transforms import Transform
+
+Density = dict[tuple[sympy.Expr, int], Any]
+"""The coefficient of ``t**k * exp(-a*t)`` under the key ``(a, k)``."""
+
+_MOST_STATES = 60
+_NUMBERS = "Numbers are still available: use solve"
+
+
+class ClosedSpell:
+    """A spell under one clock. ``weights`` has a SymPy expression for each of its transitions."""
+
+    field: Field
+    """To be set, to a field that holds ``needs()``, before anything is derived."""
+
+    def __init__(self, layout: Layout, weights: list[sympy.Expr], transform: Transform) -> None:
+        if len(layout.names) > 1:
+            raise NoClosedForm(
+                f"the race of {layout.describe()} has no closed form in the clocks' transforms. "
+                + _NUMBERS
+            )
+        if layout.size > _MOST_STATES:
+            raise too_large()
+        self.layout, self.weights, self._transform = layout, weights, transform
+        self.moves = [k for k in range(len(weights)) if layout.source[k] != layout.target[k]]
+        rates = [sympy.Integer(0)] * layout.size
+        before: dict[int, list[int]] = {state: [] for state in range(layout.size)}
+        for k in self.moves:
+            rates[layout.source[k]] += 0 if layout.driver[k] else weights[k]
+            if layout.spell.continues[k]:
+                before[layout.target[k]].append(layout.source[k])
+        self.rates = [sympy.cancel(rate) for rate in rates]
+        try:
+            self._order = list(TopologicalSorter(before).static_order())
+        except CycleError as error:
+            names = [layout.system.states[layout.spell.states[i]] for i in error.args[1]]
+            raise NoClosedForm(
+                f"under clock {layout.names[0]!r} the exponential moves form a cycle "
+                f"({' -> '.join(names)}), so there is no closed form in its transform. {_NUMBERS}"
+            ) from None
+
+    def needs(self) -> Iterator[sympy.Expr]:
+        """Every value of the transform that the kernel and the mean times can call for."""
+        for rate, repeats in Counter(self.rates).items():
+            yield rate
+            yield from (self._transform.moment(order, rate) for order in range(repeats + 1))
+
+    def start(self, state: int) -> Density:
+        """Still being in the state in which the clock started."""
+        return {(self.rates[state], 0): self.field(1)}
+
+    def onward(self, density: Density, k: int) -> Density:
+        """Having taken transition ``k`` and still being in its target: a convolution."""
+        b, result = self.rates[self.layout.target[k]], defaultdict[Any, Any](int)
+        for (a, n), c in density.items():
+            c = c * self.field(self.weights[k])
+            gap = self.field(b) - self.field(a)
+            if not gap:
+                result[b, n + 1] += c / (n + 1)
+                continue
+            for j in range(n + 1):
+                term = c * ((-1) ** j * perm(n, j)) / gap ** (j + 1)
+                result[a, n - j] += term
+            result[b, 0] -= term
+        return result
+
+    def fired(self, density: Density, power: int = 0) -> Any:
+        """The integral of ``t**power`` times the density against the clock's density."""
+        moment = self._transform.moment
+        return sum(c * self.field(moment(n + power, a)) for (a, n), c in density.items())
+
+    def spent(self, density: Density, power: int = 0) -> Any:
+        """The same integral against the clock's survival function."""
+        return sum(c * self._surviving(n + power, a) for (a, n), c in density.items())
+
+    def _surviving(self, n: int, a: sympy.Expr) -> Any:
+        if a == 0:
+            return self.field(self._transform.mean)
+        earlier = n * self._surviving(n - 1, a) if n else 1  # integration by parts
+        return (earlier - self.field(self._transform.moment(n, a))) / self.field(a)
+
+    def kernel(self) -> Kernel:
+        """The spell's part of the kernel."""
+        layout = self.layout
+        parts = np.zeros((2, len(layout.origins), layout.size, 1), object)
+        for number, origin in enumerate(layout.origins):
+            densities: dict[int, Density] = defaultdict(dict, {origin: self.start(origin)})
+            for state in (state for state in self._order if state in densities):
+                parts[:, number, state, 0] = (
+                    self.spent(densities[state]),
+                    self.fired(densities[state]),
+                )
+                for k in self.moves:
+                    if layout.source[k] == state and layout.spell.continues[k]:
+                        there = densities[layout.target[k]]
+                        for key, c in self.onward(densities[state], k).items():
+                            there[key] = there.get(key, 0) + c
+        weights = np.array([self.field(weight) for weight in self.weights], object)
+        return layout.kernel(parts, weights[:, None])

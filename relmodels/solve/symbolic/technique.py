@@ -1,0 +1,106 @@
+"""The kernel in the notation of the regenerative point technique."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from ...model.system import System
+from ...typeset.signs import upright
+from ..arithmetic.rational import Field, too_large
+from ..markov.kernel import Kernel
+from ..markov.longrun import graph, reachable
+from .spells import ClosedSpell, Density
+
+Path = tuple[str, ...]
+_MOST_PATHS = 2000
+
+
+class Technique:
+    """Transition probabilities and mean times, as SymPy expressions.
+
+    A key ``(i, j)`` is a move from a regeneration in ``i`` straight to ``j``, which need not be
+    regenerative. A key ``(i, k, ..., j)`` reaches the next regeneration, in ``j``, by way of states
+    entered with the clock running.
+
+    In discrete time a sojourn counts the step that ends it. A declared transition from a state to
+    itself ends a sojourn; the undeclared remainder of the probabilities does not.
+
+    Attributes
+    ----------
+    regenerative
+        The reachable states that can be entered with no clock already running.
+    non_regenerative
+        The other reachable states.
+    p
+        The probability of each move or path.
+    m
+        Its contribution to the mean time: the mean of its duration, taken as 0 if it is not taken.
+    mu
+        The mean sojourn time in each regenerative state.
+    cycle
+        The mean time from a regeneration in each state to the next one, often written μ'.
+    """
+
+    def __init__(
+        self, system: System, markov: Kernel, spells: Iterable[ClosedSpell], field: Field
+    ) -> None:
+        self._name = name = system.states
+        self._p: dict[Path, Any] = defaultdict(int)
+        self._m: dict[Path, Any] = defaultdict(int)
+        stay: dict[str, Any] = {}
+        leaving: dict[str, Any] = defaultdict(int)
+        for i, (weight,) in zip(markov.origin, markov.firings, strict=True):
+            leaving[name[i]] += weight
+        for i, j, (weight,) in zip(markov.origin, markov.destination, markov.firings, strict=True):
+            stay[name[i]] = 1 / leaving[name[i]]
+            self._add((name[i], name[j]), weight * stay[name[i]], weight * stay[name[i]] ** 2)
+        cycle, passed = dict(stay), set()
+        self._steps = 0
+        for spell in spells:
+            passed |= {name[i] for i in spell.layout.spell.states}
+            part = spell.kernel()
+            for origin, state in zip(spell.layout.origins, spell.layout.spell.origins, strict=True):
+                stay[name[state]] = spell.spent(spell.start(origin))
+                cycle[name[state]] = part.time[part.stay_origin == state].sum()
+                self._walk(spell, origin, (name[state],), spell.start(origin))
+        if passed:
+            reached = passed | {system.initial} | {state for path in self._p for state in path}
+        else:
+            mask = reachable(graph(len(name), markov.origin, markov.destination), system.start)
+            reached = {state for state, on in zip(name, mask, strict=True) if on}
+        self.non_regenerative = tuple(s for s in name if s in passed and s not in stay)
+        self.regenerative = tuple(
+            s for s in name if s in reached and s not in self.non_regenerative
+        )
+        index = system.graph.index
+        paths = sorted(
+            (p for p in self._p if p[0] in reached),
+            key=lambda p: (index[p[0]], len(p), *map(index.get, p)),
+        )
+        self.p, self.m = (
+            {p: upright(field(d[p]).as_sympy()) for p in paths} for d in (self._p, self._m)
+        )
+        self.mu, self.cycle = (
+            {s: upright(field(d[s]).as_sympy()) if s in d else sympy.oo for s in self.regenerative}
+            for d in (stay, cycle)
+        )
+
+    def _add(self, path: Path, probability: Any, time: Any) -> None:
+        self._p[path] += probability
+        self._m[path] += time
+
+    def _walk(self, spell: ClosedSpell, state: int, path: Path, density: Density) -> None:
+        self._steps += 1
+        if self._steps > _MOST_PATHS:
+            raise too_large()
+        layout = spell.layout
+        for k in (k for k in spell.moves if layout.source[k] == state):
+            longer = (*path, self._name[layout.system.target[layout.spell.transitions[k]]])
+            if len(path) == 1 or not layout.spell.continues[k]:
+                integral = spell.fired if layout.driver[k] else spell.spent
+                weight = spell.field(spell.weights[k])
+                self._add(longer, weight * integral(density), weight * integral(density, 1))
+            if layout.spell.continues[k]:
+                self._walk(spell, layout.target[k], longer, spell.onward(density, k))

@@ -1,0 +1,76 @@
+"""Laplace transforms of the clocks' densities, in SymPy.
+
+A law with no elementary transform stays symbolic. For a clock named ``g`` the transform is the
+function ``g_star``, its derivatives are ``g_star_1``, ``g_star_2`` ..., and its mean is ``g_mean``.
+"""
+
+from collections.abc import Callable, Collection
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from ...model.clocks import Clock
+from ...model.values import Values
+from ...typeset.signs import STAR
+from ..arithmetic.rational import as_sympy
+
+
+class Transform:
+    """One clock's transform and mean. ``taken`` are names that the mean must not get."""
+
+    def __init__(self, clock: Clock, parameters: Values, taken: Collection[str]) -> None:
+        self._name = clock.name
+        self._s = s = sympy.Dummy("s")
+        given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
+        symbol = f"{clock.name}_mean"
+        while symbol in taken:
+            symbol += "_"
+        self.mean = given.get("mean", sympy.Symbol(symbol))
+        self._formula = None
+        if clock.distribution == "deterministic":
+            self.mean = given.get("value", self.mean)
+            self._formula = sympy.exp(-s * self.mean)
+        elif clock.distribution == "uniform":
+            low, high = given["low"], given["high"]
+            self.mean = (low + high) / 2
+            self._formula = (sympy.exp(-s * low) - sympy.exp(-s * high)) / (s * (high - low))
+        elif clock.distribution in ("gamma", "erlang"):
+            shape = given["shape"]
+            scale = 1 / given["rate"] if "rate" in given else given.get("scale", self.mean / shape)
+            self.mean, self._formula = shape * scale, (1 + s * scale) ** -shape
+        elif clock.distribution == "weibull" and "scale" in given:
+            self.mean = given["scale"] * sympy.gamma(1 + 1 / given["shape"])
+        elif clock.distribution == "lognormal" and "mu" in given:
+            self.mean = sympy.exp(given["mu"] + given["sigma"] ** 2 / 2)
+
+    def moment(self, order: int, s: sympy.Expr) -> sympy.Expr:
+        """The mean of ``T**order * exp(-s*T)``. At s = 0 only orders 0 and 1 are needed."""
+        if s == 0:
+            return self.mean if order else sympy.Integer(1)
+        if self._formula is not None:
+            return (-1) ** order * self._formula.diff(self._s, order).xreplace({self._s: s})
+        name = f"{self._name}_star" + (f"_{order}" if order else "")
+        return (-1) ** order * sympy.Function(name)(s)
+
+
+def with_law(
+    formula: sympy.Expr, clock: str, transform: Callable[[sympy.Expr], sympy.Expr]
+) -> sympy.Expr:
+    """Put a law, given by its Laplace transform, into a formula in which the clock is general.
+
+    >>> lam, mu = sympy.symbols("lambda mu")
+    >>> formula = sympy.Function("g_star")(lam) + sympy.Symbol("g_mean")
+    >>> with_law(formula, "g", lambda s: mu / (mu + s))
+    mu/(lambda + mu) + 1/mu
+    """
+    s = sympy.Dummy("s")
+    law, changes = transform(s), {}
+    for call in formula.atoms(AppliedUndef):
+        if (found := STAR.fullmatch(call.name)) and found["clock"] == clock:
+            changes[call] = law.diff(s, int(found["order"] or 0)).xreplace({s: call.args[0]})
+    if (mean := sympy.Symbol(f"{clock}_mean")) in formula.free_symbols:
+        slope = law.diff(s).subs(s, 0)
+        changes[mean] = -(
+            sympy.limit(law.diff(s), s, 0) if slope.has(sympy.nan, sympy.zoo) else slope
+        )
+    return formula.xreplace(changes)

@@ -1,0 +1,67 @@
+"""Imports point one way: at module level, inside functions and under TYPE_CHECKING alike."""
+
+import ast
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parent.parent / "relmodels"
+LAYERS = {
+    "": "lazy moved typeset model solve study files show api papers cli __main__",
+    "solve.": "results arithmetic markov clocks numeric exact symbolic transient simulate",
+}
+SOURCES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text("utf-8")
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imports(module):
+    """The modules of the package that one of them names, anywhere in its text."""
+    for node in ast.walk(ast.parse(SOURCES[module])):
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        if isinstance(node, ast.ImportFrom):
+            home = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            names = [f"{home}.{alias.name}" for alias in node.names if alias.name != "__version__"]
+        for name in names:
+            home = name.rpartition(".")[0]
+            choices = name, f"{name}.__init__", home, f"{home}.__init__"
+            yield from [choice for choice in choices if choice in SOURCES][:1]
+
+
+GRAPH = {module: set(imports(module)) for module in SOURCES}
+
+
+def within(folder):
+    """Each import between two parts of a folder, as the names of those parts."""
+    start = f"relmodels.{folder}"
+    for module, used in GRAPH.items():
+        for pair in ((module, other) for other in used):
+            if all(name.startswith(start) for name in pair):
+                yield tuple(name.removeprefix(start).split(".")[0] for name in pair)
+
+
+def test_there_is_no_circle():
+    assert "relmodels.show.diagrams" in GRAPH["relmodels.api"]  # an import inside a method
+    assert set(TopologicalSorter(GRAPH).static_order()) == set(SOURCES)
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_a_layer_uses_only_those_before_it(folder):
+    rank = [*LAYERS[folder].split(), "__init__"].index
+    assert {(user, used) for user, used in within(folder) if rank(used) > rank(user)} == set()
+
+
+def test_the_simulator_shares_no_method_with_the_solver():
+    assert {used for user, used in within("solve.") if user == "simulate"} == {
+        "results",
+        "simulate",
+    }
+
+
+def test_modules_are_found_by_name_only_to_export_them_or_to_find_a_paper():
+    dynamic = {m for m, text in SOURCES.items() if "import_module" in text or "__import__" in text}
+    allowed = "lazy", "moved", "papers.__init__", "papers.common.paper"
+    assert dynamic == {f"relmodels.{name}" for name in allowed}
