@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from .model.collector import paused
+from .model.errors import ModelError
 from .model.rule import MAX_STATES, grown
 from .model.system import System
 from .model.values import Values
@@ -23,8 +24,10 @@ if TYPE_CHECKING:
 
     from .files.tables import Source
     from .solve.simulate.estimates import Simulation
+    from .solve.steps import Steps
     from .solve.symbolic.derivation import Derivation
     from .solve.transient.probabilities import Transient
+    from .study.audit.formulas import Claim
     from .study.audit.verdict import Record
 
 
@@ -119,6 +122,17 @@ class Model(System):
         from .solve.symbolic.derivation import Derivation
 
         return Derivation(self, parameters, measures)
+
+    def steps(
+        self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
+    ) -> "Steps":
+        """The derivation as an author writes it, from the kernel to each measure's N/D.
+
+        Only the ``parameters`` given here become numbers.
+        """
+        from .solve.steps import Steps
+
+        return Steps(self, parameters, measures)
 
     def transient(
         self, times: Iterable[float] | float, parameters: Values | None = None
@@ -218,11 +232,29 @@ class Model(System):
             str(table) if isinstance(table, str | PathLike) else "the table",
         )
 
-    def check_formula(self, formula: str, parameters: Values | None = None) -> "Record":
-        """A verdict on ``"measure = expression"``, with a point at which it is wrong, if it is."""
-        from .study.audit.claims import check_formula
+    def check_formula(self, formula: str, parameters: Values | None = None) -> "Claim":
+        """A verdict on ``"symbol = expression"``; if it is wrong, a point and the smallest edit."""
+        from .study.audit.formulas import Checker
 
-        return check_formula(self, formula, parameters)
+        return Checker(self, parameters).check(formula)
+
+    def check_formulas(
+        self,
+        path: str | PathLike[str],
+        parameters: Values | None = None,
+        *,
+        encoding: str | None = None,
+    ) -> list["Claim"]:
+        """The same for each formula in a file."""
+        from .files.formulas import read_formulas
+        from .files.text import fault
+        from .study.audit.formulas import Checker
+
+        checker, lines = Checker(self, parameters), read_formulas(Path(path), encoding)
+        try:
+            return list(checker.check_lines(line[:2] for line in lines))
+        except ModelError as error:
+            raise fault(Path(path), int(error.place[0]), str(error)) from None
 
     def report(
         self,

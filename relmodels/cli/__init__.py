@@ -8,8 +8,9 @@ import click
 
 from .. import __version__
 from ..model.errors import ModelError
-from .analyse import derive, simulate, solve
+from .analyse import simulate, solve
 from .audit import audit
+from .derive import derive
 from .reproduce import reproduce
 from .sweep import sweep
 from .write import export, new, report

@@ -1,11 +1,10 @@
-"""``relmodels solve``, ``derive`` and ``simulate``."""
+"""``relmodels solve`` and ``simulate``."""
 
 import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..model.errors import NoClosedForm
 from .options import at_option, json_option, reads_model, say, say_json
 
 if TYPE_CHECKING:
@@ -39,47 +38,6 @@ def solve(
     many = f"The probabilities of the {len(model.states):,} states are in the --json output."
     listed = states(model, solution.states) if len(model.states) <= _LISTED else many
     say(results(solution), listed, transient and moments(transient))
-
-
-@click.command()
-@reads_model
-@click.option("--latex", is_flag=True, help="Print LaTeX, with long formulas in named factors.")
-@json_option
-def derive(model: "Model", parameters: dict[str, Any], latex: bool, as_json: bool) -> None:
-    """Derive the kernel and the closed form of every measure.
-
-    Every parameter stays symbolic unless --set gives it a value. For a clock g of no elementary
-    law, g_star is its Laplace transform, g_star_1 the derivative and g_mean the mean.
-    """
-    from ..show import summaries
-    from ..typeset import maths
-    from ..typeset.words import in_latex
-
-    try:
-        forms = model.derive(parameters)
-    except NoClosedForm as reason:
-        click.echo(f"relmodels: {reason}", err=True)
-        numbers = model.solve(parameters)
-        if as_json:
-            say_json({name: str(value) for name, value in numbers.items()})
-        else:
-            say(summaries.results(numbers))
-        return
-    if as_json:
-        texts = {k: maths.latex(form) if latex else str(form) for k, form in forms.items()}
-        special = {"oo": "inf", "-oo": "-inf", "nan": None, "zoo": None}
-        say_json({name: special.get(text, text) for name, text in texts.items()})
-    elif latex:
-        parts = summaries.kernel_equations(forms), forms.equations()
-        key = in_latex(summaries.regeneration(forms, with_key=True))
-        say(key, *(part.environment() for part in parts))
-    else:
-        lines = (f"{name} = {form}" for name, form in forms.short.items())
-        say(
-            summaries.regeneration(forms),
-            summaries.kernel(forms, with_times=True),
-            "\n".join(lines),
-        )
 
 
 @click.command()

@@ -22,8 +22,11 @@ _LISTED = 60
     "--formula",
     "formulas",
     multiple=True,
-    metavar='"MEASURE = ..."',
+    metavar='"SYMBOL = ..."',
     help="Check a printed formula. May be repeated.",
+)
+@click.option(
+    "--formulas", "listing", type=FILE, metavar="FILE", help="Check a file with a formula per line."
 )
 @table_options
 @json_option
@@ -32,6 +35,7 @@ def audit(
     parameters: dict[str, Any],
     table: Path | None,
     formulas: tuple[str, ...],
+    listing: Path | None,
     reading: dict[str, Any],
     as_json: bool,
 ) -> None:
@@ -39,15 +43,18 @@ def audit(
 
     TABLE is a CSV, TSV or xlsx file with a column per parameter and measure, and a row per point.
     Each value is judged at its printed precision, and the cause of a mismatch is searched for.
-    A parameter left empty in the model is recovered from the table.
+    A parameter left empty in the model is recovered from the table. A formula may use p01, m01
+    and mu0, and for a wrong one the smallest edit that mends it is searched for.
 
     Exit status 1 unless everything is reproduced.
     """
     from ..show import verdicts
 
-    if not table and not formulas:
-        raise ModelError("give a TABLE, or a --formula, to audit")
+    if not (table or formulas or listing):
+        raise ModelError("give a TABLE, a --formula or --formulas FILE to audit")
     claims = [model.check_formula(formula, parameters) for formula in formulas]
+    if listing:
+        claims += model.check_formulas(listing, parameters, encoding=reading["encoding"])
     records = model.audit(table, parameters, **reading) if table else []
     wrong = [record for record in records if record.verdict != "reproduced"]
     if as_json:

@@ -83,7 +83,7 @@ def report(
 ) -> None:
     """Write the whole analysis as a page, a notebook or LaTeX.
 
-    It has the diagram, states, kernel, closed forms, numbers, R(t), elasticities and an explorer.
+    It has the diagram, states, steps, closed forms, numbers, R(t), elasticities and an explorer.
     A part that does not apply is left out with its reason.
     """
     model.report(out, parameters, table=table, **reading)

@@ -9,7 +9,7 @@ from ..study.audit.verdict import Record
 from .output import csv_lines
 
 if TYPE_CHECKING:
-    from ..study.audit.formulas import FormulaRecord
+    from ..study.audit.formulas.comparison import FormulaRecord
 
 
 def point_text(parameters: Values) -> str:
@@ -25,12 +25,16 @@ def values_csv(records: Iterable[Record]) -> Iterator[str]:
 
 def formulas_csv(papers: Mapping[str, Iterable["FormulaRecord"]]) -> Iterator[str]:
     """A row per printed formula of some papers."""
-    header = "paper place symbol printed verdict point printed_value derived_value corrected note"
+    header = (
+        "paper place symbol printed verdict point printed_value derived_value corrected note "
+        "certainty finding"
+    )
     rows = []
     for paper, records in papers.items():
         for r in records:
             found = r.difference
             where = (point_text(found.point), found.printed, found.derived) if found else ("",) * 3
-            corrected = (r.mended or str(r.derived)) if found else ""
-            rows.append((paper, r.place, r.symbol, r.printed, r.verdict, *where, corrected, r.note))
+            corrected = (r.mended or str(r.derived)) if r.verdict == "differs" else ""
+            about = corrected, r.note, r.certainty, r.finding
+            rows.append((paper, r.place, r.symbol, r.printed, r.verdict, *where, *about))
     return csv_lines(header.split(), rows)

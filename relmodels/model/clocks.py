@@ -71,8 +71,8 @@ class Clock:
 
         if self.distribution == "general":
             raise Unsupported(
-                f"clock {self.name!r} is general, so it has closed forms but no numbers; "
-                "name a distribution for it, or derive instead",
+                f"clock {self.name!r} is general, so the model has formulas but no numbers; "
+                "name a distribution for it",
                 ("clocks", self.name),
             )
         if self.frozen:

@@ -48,11 +48,10 @@ class Scope:
         about: str = "",
         place: Place = (),
         measures: Iterable[str] = (),
-        functions: Iterable[str] = (),
     ) -> Expression:
         """Parse an expression, and write out the derived parameters in it."""
         try:
-            parsed = parse(source, functions)
+            parsed = parse(source)
             names = self.declared | dict.fromkeys(measures) if measures else self.declared
             kind = "parameter or measure" if measures else "parameter"
             found = {name: resolve(name, names, kind) for name in parsed.names}
@@ -112,8 +111,7 @@ class Scope:
         missing = [name for name in names if name in self.defaults and name not in points.floats]
         if missing:
             raise ModelError(
-                f"no value for parameter {listing(map(repr, missing))}; give one, or derive "
-                "closed forms instead",
+                f"no value for parameter {listing(map(repr, missing))}; give it one",
                 ("parameters", missing[0]),
             )
 

@@ -1,13 +1,13 @@
 """Tables that describe a model and its results."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import listing
 from ..model.system import System
 from ..solve.results import measure_table
+from ..typeset.letters import state_labels
 from ..typeset.table import Digits, Rich, Table, by_columns, formula_cell
 from ..typeset.words import greek, number
 
@@ -76,18 +76,6 @@ def moments(transient: "Transient") -> Table:
     return Table(("t", "reliability", "availability", "error"), rows)
 
 
-def _subscripts(derivation: "Derivation") -> tuple[dict[str, str], bool]:
-    """Each state as a subscript, and whether they had to be numbered because a name is unfit."""
-    short = {name: re.sub(r"^S(?=\d+$)", "", name) for name in derivation.states}
-    plain = all(re.fullmatch(r"\w{1,16}", text, re.ASCII) for text in short.values())
-    if not plain or len(set(short.values())) < len(short):
-        return {name: str(i) for i, name in enumerate(short)}, True
-    escaped = {name: text.replace("_", r"\_") for name, text in short.items()}
-    return {
-        k: text if text.isdigit() else rf"\mathrm{{{text}}}" for k, text in escaped.items()
-    }, False
-
-
 def regeneration(derivation: "Derivation", with_key: bool = False) -> str:
     """Which states are regenerative. ``with_key`` adds the numbers that equations give them."""
     technique = derivation.kernel
@@ -96,19 +84,19 @@ def regeneration(derivation: "Derivation", with_key: bool = False) -> str:
     text = (
         text if technique.non_regenerative else "Every state that can be reached is regenerative."
     )
-    subscripts, numbered = _subscripts(derivation)
+    subscripts, numbered = state_labels(derivation.states)
     key = "; ".join(f"{number} is {name}" for name, number in subscripts.items())
     return f"{text} In the subscripts, {key}." if with_key and numbered else text
 
 
 def kernel_equations(derivation: "Derivation") -> "Equations":
     """The kernel as equations. A superscript lists the states passed on the way."""
-    from ..typeset.maths import equations
+    from ..typeset.maths import equations, label_latex
 
-    subscripts, _ = _subscripts(derivation)
+    subscripts, _ = state_labels(derivation.states)
 
     def index(*names: str) -> str:
-        return ",".join(subscripts[name] for name in names)
+        return ",".join(label_latex(subscripts[name]) for name in names)
 
     technique, forms = derivation.kernel, {}
     for letter, entries in (("p", technique.p), ("m", technique.m)):

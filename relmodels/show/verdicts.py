@@ -10,7 +10,7 @@ from ..typeset.table import Rich, Table, by_columns
 from ..typeset.words import greek, in_html, number, point
 
 if TYPE_CHECKING:
-    from ..study.audit.formulas import FormulaRecord
+    from ..study.audit.formulas import Claim, FormulaRecord
 
 
 def like(published: str, value: Any) -> str:
@@ -52,16 +52,29 @@ def tally(records: Sequence[Record]) -> str:
     return f"Of {len(records)} values: " + ", ".join(f"{counts[v]} {v}" for v in VERDICTS) + "."
 
 
-def claim(record: Record) -> str:
-    """The verdict on a formula in a sentence."""
+def claim(record: "Claim") -> str:
+    """The verdict on a formula in a sentence or three."""
+    place = f" on {record.item}" * (record.item != "formula")
+    subject = f"The formula for {record.quantity}{place}"
     if record.verdict == "reproduced":
-        return f"The formula for {record.quantity} agrees with the model at every point tried."
-    values = ", ".join(f"{name} = {number(value, 10)}" for name, value in record.parameters.items())
-    printed, computed = (number(value, 10) for value in (record.as_published, record.computed))
-    return (
-        f"The formula for {record.quantity} is wrong at {values}:\n"
+        return f"{subject} agrees with the model at every point tried."
+    where = [f"{name} = {number(value, 10)}" for name, value in record.parameters.items()]
+    where += [f"with {law} for {clock}" for clock, law in (record.laws or {}).items()]
+    sides = record.as_published, record.computed
+    digits = next((n for n in range(10, 17) if len({number(x, n) for x in sides}) > 1), 17)
+    printed, computed = (number(value, digits) for value in sides)
+    lines = [
+        f"{subject} is wrong{' at ' * bool(where)}{', '.join(where)}:",
         f"it gives {printed}, and the model gives {computed}."
-    )
+        + " They differ in later digits." * (printed == computed),
+    ]
+    if record.mended:
+        often = "often" if record.extraction else "seldom"
+        lines += [
+            f"It is right with {record.edit} changed: {record.mended}",
+            f"Text that is taken from a PDF {often} has a fault of that kind.",
+        ]
+    return "\n".join(lines)
 
 
 def varying(records: Sequence[Record]) -> list[str]:

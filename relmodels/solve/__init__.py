@@ -6,6 +6,6 @@ Each folder uses only those listed before it.
 - ``markov/``: the kernel, and the one elimination that solves it.
 - ``clocks/``: the kernel of a system with general clocks.
 - ``numeric.py`` and ``exact.py`` join those, for floats and for fractions. ``symbolic/`` does so
-  for closed forms, and ``transient/`` for given times.
+  for closed forms, ``steps/`` for the papers' own derivation, and ``transient/`` for given times.
 - ``simulate/`` uses none of the others.
 """

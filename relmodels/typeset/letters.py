@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = re.compile(rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*")
@@ -28,3 +29,27 @@ def spelled(name: str) -> str:
 
 
 GREEK = {spelled(letter): letter for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
+
+
+def state_labels(states: Iterable[str]) -> tuple[dict[str, str], bool]:
+    """Each state as a subscript, and whether they had to be numbered because a name is unfit.
+
+    >>> state_labels(["S0", "S12"]), state_labels(["all well", "S1"])
+    (({'S0': '0', 'S12': '12'}, False), ({'all well': '0', 'S1': '1'}, True))
+    """
+    names = list(states)
+    short = [re.sub(r"^S(?=\d+$)", "", name) for name in names]
+    fit = all(re.fullmatch(r"\w{1,16}", text, re.ASCII) for text in short)
+    if not fit or len(set(short)) < len(short):
+        return {name: str(i) for i, name in enumerate(names)}, True
+    return dict(zip(names, short if all(map(str.isdigit, short)) else names, strict=True)), False
+
+
+def greek_like(name: str, text: str) -> str:
+    """A name with its stem as a Greek letter, if a text uses such letters.
+
+    >>> greek_like("mu1", "λ + 1"), greek_like("mu1", "lambda + 1")
+    ('μ1', 'mu1')
+    """
+    stem = name.rstrip("0123456789")
+    return GREEK.get(stem, stem) + name[len(stem) :] if spelled(text) != normal(text) else name

@@ -1,17 +1,19 @@
 """Formulas in LaTeX, with long ones broken into named factors and short lines."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import sympy
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from .letters import GREEK, spelled
 from .signs import STAR, upright
 
-_WIDTH = 42
+_WIDTH = 36
 """Printed characters on one line of a formula, roughly."""
 
 
@@ -43,8 +45,19 @@ def _terms(expression: sympy.Expr) -> list[sympy.Expr]:
     return sorted(expression.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
 
 
+def label_latex(label: str) -> str:
+    """A state's label, from ``letters.state_labels``, in a subscript."""
+    return label if label.isdigit() else r"\mathrm{" + label.replace("_", r"\_") + "}"
+
+
 class _Printer(LatexPrinter):  # type: ignore[misc]
+    def __init__(self, names: Mapping[str, str]) -> None:
+        super().__init__()
+        self._names = names
+
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
+        if expr.name in self._names:
+            return self._names[expr.name]
         if isinstance(expr, Factor):
             return rf"\mathcal{{{expr.name[0]}}}_{{{expr.name[2:]}}}"
         if expr.name.endswith("_mean") and expr.name != "_mean":
@@ -59,7 +72,11 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return super()._print_ExpBase(tidy, exp)
 
     def _print_Function(self, expr: sympy.Expr, exp: str | None = None) -> str:
-        found = STAR.fullmatch(getattr(expr, "name", ""))
+        name = getattr(expr, "name", "")
+        if name in self._names:
+            call = f"{self._names[name]}({self._print(expr.args[0])})"
+            return f"{call}^{{{exp}}}" if exp else call
+        found = STAR.fullmatch(name)
         if not found:
             return super()._print_Function(expr, exp)
         order = int(found["order"] or 0)
@@ -68,15 +85,47 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return f"{call}^{{{exp}}}" if exp else call
 
 
-def latex(expression: Any) -> str:
-    """An expression in LaTeX."""
-    text = re.sub(r"\\phi(?![a-z])", r"\\varphi", _Printer().doprint(expression))
+def latex(expression: Any, names: Mapping[str, str] | None = None) -> str:
+    """An expression in LaTeX. ``names`` has the LaTeX of some symbols and functions."""
+    text = re.sub(r"\\phi(?![a-z])", r"\\varphi", _Printer(names or {}).doprint(expression))
     return re.sub(r"(?<=[\w}]) (?=\\mathrm)", r" \\, ", text)  # a word needs room in a product
 
 
-def _width(expression: sympy.Expr) -> int:
-    signs = re.sub(r"\\(mathrm|left|right)", "", latex(expression))
-    return len(re.sub(r"[{}^_ ]", "", re.sub(r"\\[a-zA-Z]+", "x", signs)))
+class _TextPrinter(StrPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: sympy.Expr, order: Any = None) -> list[sympy.Expr]:
+        return _terms(expr)
+
+
+def plain(expression: sympy.Expr) -> str:
+    """An expression as text, with the positive terms of each sum first."""
+    return _TextPrinter().doprint(expression)
+
+
+def width(text: str) -> float:
+    r"""The printed width of some LaTeX, roughly, in characters.
+
+    >>> width(r"\frac{a + b}{c}"), width(r"p_{01}^{(2)}")
+    (3.0, 2.5)
+    """
+    signs = iter(
+        re.findall(r"\\[a-zA-Z]+|\\.|\S", re.sub(r"\\(mathrm|left|right|boxed)", "", text))
+    )
+
+    def one(sign: str) -> float:
+        if sign == "{":
+            return row()
+        return max(one(next(signs)), one(next(signs))) if sign[-4:] == "frac" else 1.0
+
+    def row() -> float:
+        total = script = 0.0
+        for sign in takewhile("}".__ne__, signs):
+            if sign in "_^":
+                script = max(script, one(next(signs)) / 2)
+            else:
+                total, script = total + script + one(sign), 0
+        return total + script
+
+    return row()
 
 
 def named_factors(
@@ -86,35 +135,45 @@ def named_factors(
     names: dict[sympy.Expr, Factor] = {}
 
     def shorten(part: sympy.Expr) -> sympy.Expr:
-        if part.is_Add and _width(part) > _WIDTH * 0.6:
+        if part.is_Add and width(latex(part)) > _WIDTH * 0.6:
             return names.setdefault(part, Factor(f"{letter}_{len(names) + 1}"))
         return part.func(*map(shorten, part.args)) if part.is_Mul or part.is_Pow else part
 
     short = {}
     for label, form in forms.items():
         form = upright(sympy.sympify(form, strict=True))
-        if _width(form) > _WIDTH:
+        if width(latex(form)) > _WIDTH:
             form = sympy.Add(*map(shorten, sympy.Add.make_args(form)))
         short[label] = form
     return short, {name: part for part, name in names.items()}
 
 
-def _lines(expression: sympy.Expr) -> list[str]:
-    lines, room = [""], _WIDTH
-    for term in _terms(expression):
-        text, width = latex(term), _width(term) + 2
-        if lines[-1] and width > room:
-            lines, room = [*lines, r"\quad"], _WIDTH
-        lines[-1] += text if not lines[-1] or text.startswith("-") else " + " + text
-        room -= width
-    return lines
+def latex_terms(expression: sympy.Expr, names: Mapping[str, str] | None = None) -> list[str]:
+    """The terms of a sum in LaTeX, each after the first with its sign."""
+    first, *rest = (latex(term, names) for term in _terms(expression))
+    return [first, *(text if text.startswith("-") else " + " + text for text in rest)]
+
+
+def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> list[tuple[str, str]]:
+    """An equation as lines of `Equations`. It may be broken before any piece of its right side."""
+    lines, used = [[left, "= "]], 0.0
+    for piece in pieces:
+        if used and used + width(piece) > room:
+            lines, used = [*lines, ["", r"\quad "]], 0
+        lines[-1][1] += piece
+        used += width(piece) + 1
+    return [(a, b) for a, b in lines]
 
 
 @dataclass(frozen=True)
 class Equations:
-    """Lines in LaTeX: a left side and what follows it. A line that continues has no left side."""
+    """Lines in LaTeX: a left side and what follows it. A line that continues has no left side.
+
+    ``text`` may say the same in plain text.
+    """
 
     lines: tuple[tuple[str, str], ...]
+    text: str = ""
 
     def __repr__(self) -> str:
         return "<equations>"
@@ -141,7 +200,5 @@ def equations(forms: Mapping[Any, Any], letter: str = "F") -> Equations:
     short, factors = named_factors(forms, letter)
     lines = []
     for left, form in (*short.items(), *factors.items()):
-        first, *rest = _lines(form)
-        lines += [(left if isinstance(left, str) else latex(left), f"= {first}")]
-        lines += [("", line) for line in rest]
+        lines += broken(left if isinstance(left, str) else latex(left), latex_terms(form))
     return Equations(tuple(lines))

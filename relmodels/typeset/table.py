@@ -1,12 +1,11 @@
 """One table, for a page and for a terminal."""
 
-import html
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .words import in_html, number
+from .words import in_html, inline_html, number
 
 _FOLD = 14
 """A page folds a table with more rows than this."""
@@ -26,14 +25,14 @@ class Rich:
 
 def formula_cell(text: str, latex: str) -> Rich:
     """A cell of mathematics."""
-    return Rich(text, f'<span class="math">\\({html.escape(latex)}\\)</span>')
+    return Rich(text, inline_html(latex))
 
 
 @dataclass(frozen=True)
 class Table:
     """Rows under a header. A cell is a number, `Rich`, or text, which is always escaped."""
 
-    header: Sequence[str]
+    header: Sequence["str | Rich"]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
     fold: bool = True
@@ -49,7 +48,7 @@ class Table:
         return [any(is_number(row[i]) for row in self.rows) for i in range(len(self.header))]
 
     def __str__(self) -> str:
-        lines = [list(self.header), *([text_of(cell) for cell in row] for row in self.rows)]
+        lines = [[text_of(cell) for cell in row] for row in (self.header, *self.rows)]
         lines = [["".join(c if c.isprintable() else " " for c in t) for t in row] for row in lines]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])

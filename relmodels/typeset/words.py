@@ -16,6 +16,7 @@ _TEX = {
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
     **{"≠": r"\ensuremath{\neq}", "−": "-", "∞": r"\ensuremath{\infty}", "*": "{*}"},
     **{"→": r"\ensuremath{\to}", "±": r"\ensuremath{\pm}", "·": r"\ensuremath{\cdot}"},
+    **{"⊙": r"\ensuremath{\odot}", "⊗": r"\ensuremath{\otimes}"},
     **{"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''"},
 }
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßčšžřěćńśźżłőű"
@@ -68,3 +69,8 @@ def in_latex(text: str) -> str:
         return letter if plain else f"(U+{ord(letter):04X})"
 
     return "".join(map(sign, unicodedata.normalize("NFKC", text)))
+
+
+def inline_html(latex: str) -> str:
+    """Mathematics within a line of a page, for MathJax."""
+    return f'<span class="math">\\({html.escape(latex)}\\)</span>'

@@ -87,7 +87,7 @@ def test_a_cycle_under_one_clock_has_numbers_but_no_closed_form():
         (2, 0, 1),
     ]
     model = numbered(3, moves, {2}, clocks={"g": {"distribution": "deterministic", "value": 3}})
-    with pytest.raises(Unsupported, match=r"cycle \(0 -> 1 -> 0\).*Numbers are still available"):
+    with pytest.raises(Unsupported, match=r"cycle \(0 -> 1 -> 0\).*--steps"):
         model.derive()
     assert model.solve() == pytest.approx({"mtsf": 3, "availability": 0.75})
 

@@ -171,28 +171,3 @@ def test_one_value_does_not_determine_a_parameter():
 def test_a_row_with_a_bad_parameter_is_named():
     with pytest.raises(ModelError, match=r"line 2: .*negative"):
         audit(standby(), [Printed("line 2", "mtsf", {"mu": -1}, "1")])
-
-
-def test_a_wrong_formula_gets_a_point_at_which_it_is_wrong():
-    model = standby(parameters={"lambda": 1e-20, "mu": None})
-    assert model.check_formula("MTSF = (2*λ + μ)/λ^2").verdict == "reproduced"
-    record = model.check_formula("mtsf = mu/lambda^2")
-    lam, mu = record.parameters["lambda"], record.parameters["mu"]
-    assert record.verdict == "unexplained" and record.computed > 1.01 * record.as_published
-    assert (record.computed, record.as_published) == pytest.approx(
-        (textbook(lam, mu)["mtsf"], mu / lam**2)
-    )
-
-
-def test_a_formula_may_claim_a_special_case_or_a_general_law():
-    special = "mtsf = (2*lambda + 1)/lambda^2"
-    assert standby().check_formula(special, {"mu": 1}).verdict == "reproduced"
-    assert (
-        standby(parameters={"lambda": 1, "mu": 1}).check_formula(special).verdict == "unexplained"
-    )
-    general = repaired({"distribution": "general"})
-    assert (
-        general.check_formula("availability = 1/(lambda*g_mean + g_star(lambda))").verdict
-        == "reproduced"
-    )
-    assert general.check_formula("mtsf = (2*lambda + 1/g_mean)/lambda^2").verdict == "unexplained"

@@ -1,10 +1,8 @@
 import math
 
 import pytest
-import sympy
 
 from relmodels import agrees
-from relmodels.study.audit.formulas import difference
 from relmodels.study.audit.verdict import Printed, judge
 
 
@@ -36,12 +34,3 @@ def test_a_deviation_explains_only_if_it_gives_the_digits():
     assert judge("x", printed, 50, [("a", 43.6), ("b", None)]).verdict == "unexplained"
     record = judge("x", printed, 50, [("a", 43.6), ("b", 43.533)])
     assert (record.verdict, record.cause, record.as_published) == ("explained", "b", 43.533)
-
-
-def test_formulas_that_agree_at_the_given_point_alone_differ():
-    x = sympy.Symbol("x")
-    found = difference(x**2, 2 * x, [{"x": 2}, {}, {}])
-    assert found.point["x"] != 2
-    assert (found.printed, found.derived) == pytest.approx(
-        (found.point["x"] ** 2, 2 * found.point["x"])
-    )

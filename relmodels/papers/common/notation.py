@@ -1,21 +1,34 @@
-"""The papers' notation, in which their formulas are transcribed and checked."""
+"""Formulas checked from Python, for a paper's folder that has a ``printed.py``."""
 
 import re
 from collections.abc import Mapping
+from functools import partial
 
 import sympy
 
 from ...api import Model
 from ...model.expression import parse
+from ...solve.arithmetic.balls import Ball, of_sympy
 from ...solve.arithmetic.rational import as_sympy
-from ...study.audit.formulas import (
+from ...study.audit.formulas import Checker
+from ...study.audit.formulas.comparison import (
     Difference,
     FormulaRecord,
-    difference,
-    trial_points,
-    under_trial_law,
-    with_trial_laws,
+    Point,
+    compare,
 )
+from ...study.audit.formulas.truth import Truth
+
+
+class _Free(Point):
+    """A model's point, at which any other symbol has a random value."""
+
+    def __init__(self, truth: Truth) -> None:
+        super().__init__(truth.parameters, truth.seed)
+        self._truth, self.laws = truth, truth.laws
+
+    def call(self, name: str, argument: Ball) -> Ball:
+        return self._truth.call(name, argument)
 
 
 class Sheet:
@@ -41,9 +54,7 @@ class Sheet:
             self.scope |= {letter + _numbers(*key): value for key, value in entries.items()}
         for word, times in (("mu", kernel.mu), ("cycle", kernel.cycle)):
             self.scope |= {word + _numbers(state): value for state, value in times.items()}
-        system, means = with_trial_laws(model)
-        self._means = {name: self.read(mean) for name, mean in means.items()}
-        self._points = list(trial_points(system, {}))
+        self._points = Checker(model).points
 
     def transform(self, name: str, clock: str, at: str) -> None:
         """Let ``name`` stand for a clock's transform at a point, and ``dname`` for its slope."""
@@ -51,8 +62,9 @@ class Sheet:
             self.scope[prefix + name] = sympy.Function(f"{clock}_star{suffix}")(self.read(at))
 
     def _differs(self, printed: str, truth: sympy.Expr) -> Difference | None:
-        left, right = (under_trial_law(side, self._means) for side in (self.read(printed), truth))
-        return difference(left, right, [self._points[0] | self.near, *self._points[1:]])
+        points = [_Free(point) for point in self._points]
+        wrong, at = compare(partial(of_sympy, self.read(printed)), partial(of_sympy, truth), points)
+        return at if wrong else None
 
     def read(self, text: str) -> sympy.Expr:
         """A formula in the model's parameters."""

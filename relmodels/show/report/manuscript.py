@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...model.system import System
+from ...typeset.document import Document
 from ...typeset.maths import Equations
 from ...typeset.table import Table, text_of
 from ...typeset.words import in_latex
@@ -44,6 +45,8 @@ def _part(model: System, value: Any) -> str:
         return in_latex(value)
     if isinstance(value, Equations):
         return value.environment()
+    if isinstance(value, Document):
+        return value.latex()
     if isinstance(value, Table):
         return "\n".join(_tables(value))
     if isinstance(value, Diagram):

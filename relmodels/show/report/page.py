@@ -7,6 +7,7 @@ from typing import Any
 from latex2mathml.converter import convert
 
 from ...model.system import System
+from ...typeset.document import Document
 from ...typeset.maths import Equations
 from ...typeset.words import in_html
 from ..plots import Picture
@@ -46,6 +47,8 @@ def _part(value: Any) -> str:
         return f"<p>{in_html(value)}</p>"
     if isinstance(value, Picture):
         return value.img()
+    if isinstance(value, Document):
+        return value.html(convert, _part)
     if not isinstance(value, Equations):
         return value._repr_html_()
     rows = "".join(

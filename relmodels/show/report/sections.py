@@ -12,6 +12,7 @@ from ...model.errors import ModelError, Unsupported
 from ...model.system import System
 from ...solve.numeric import solve
 from ...solve.simulate import simulate
+from ...solve.steps import Steps
 from ...solve.symbolic import Derivation
 from ...solve.transient import transient
 from ...study.audit.search import audit
@@ -47,7 +48,7 @@ def sections(model: System, printed: Sequence[Printed]) -> Iterator[Section]:
         "Diagram": contents.diagram,
         "States": contents.states,
         "Parameters": contents.parameters,
-        "Kernel": contents.kernel,
+        "Derivation in steps": contents.steps,
         "Closed forms": contents.closed_forms,
         "Numbers": contents.numbers,
         "Over time": contents.over_time,
@@ -93,12 +94,15 @@ class _Contents:
     def parameters(self) -> Iterator[Part]:
         yield Part(summaries.definitions(self._model), "show.definitions(model)")
 
-    def kernel(self) -> Iterator[Part]:
-        yield Part(summaries.regeneration(self._forms(), with_key=True))
-        yield Part(
-            summaries.kernel_equations(self._forms()),
-            "forms = model.derive()\nshow.kernel_equations(forms)",
-        )
+    def steps(self) -> Iterator[Part]:
+        self._small()
+        steps = Steps(self._model, partly=True)
+        if not steps:
+            raise next(iter(steps.missing.values()))
+        chosen = f"measures={list(steps)!r}" * bool(steps.missing)
+        yield Part(steps.section(), f"model.steps({chosen}).section()")
+        for name, reason in steps.missing.items():
+            yield Part(f"{name} is left out: {reason}.")
 
     def closed_forms(self) -> Iterator[Part]:
         yield Part(closed_forms(self._forms()), "show.closed_forms(model.derive())")

@@ -4,7 +4,8 @@ SymPy's own cancellation takes minutes on an eight-state model, and FLINT's take
 Whatever is not rational, such as ``exp(x)``, becomes one more variable.
 """
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -20,13 +21,18 @@ MAX_TERMS = 20_000
 MAX_DEGREE = 5_000
 MAX_WORK = 300_000_000
 """Products of terms, weighted by the size of their coefficients, in one derivation."""
+MAX_SECONDS = 4
+"""Of the processor's time in one field: no count foretells what a common divisor will cost."""
+MAX_VARIABLES = 400
+MAX_DIVISOR_WORK = 6_000_000_000
+"""For one common divisor: terms, times degree squared, times variables, times coefficient size."""
 
 
 def too_large() -> Unsupported:
     """The refusal of a derivation that has passed a limit."""
     return Unsupported(
-        "the closed forms are too large to derive; give values to some parameters so that fewer "
-        "stay symbolic, ask for fewer measures, or solve the model for numbers"
+        "the closed forms are too large to write out; derive them in steps (--steps), which keeps "
+        "them short, or give values to some parameters so that fewer stay symbolic"
     )
 
 
@@ -66,10 +72,21 @@ class Field:
     def __init__(self, expressions: Iterable[sympy.Expr]) -> None:
         found = set().union(*map(_variables, expressions))
         self.variables = sorted(found, key=sympy.default_sort_key)
+        if len(found) > MAX_VARIABLES:
+            raise too_large()
         self.ring = fmpz_mpoly_ctx.get(("x", max(1, len(self.variables))), "lex")
         self.one = self.ring.constant(1)
         self._generators = dict(zip(self.variables, self.ring.gens(), strict=False))
-        self._work = 0
+        self._work, self._seconds = 0, 0.0
+
+    def timed(self, operation: Callable[..., Any], *operands: Any) -> Any:
+        """Run an operation on polynomials, unless the field's time is used up."""
+        if self._seconds > MAX_SECONDS:
+            raise too_large()
+        start = time.thread_time()
+        result = operation(*operands)
+        self._seconds += time.thread_time() - start
+        return result
 
     def __call__(self, value: Any) -> "Ratio":
         """The element that equals a whole number, a fraction or a SymPy expression."""
@@ -85,6 +102,17 @@ class Field:
         for part in rest:
             result = result + part if value.is_Add else result * part
         return result
+
+    def gcd(self, left: Any, right: Any) -> Any:
+        """A greatest common divisor. It cannot be interrupted, so a dear one is refused."""
+        if min(len(left), len(right)) > 1:
+            degrees = [min(pair) for pair in zip(left.degrees(), right.degrees(), strict=True)]
+            ends = (part.coefficient(k) for part in (left, right) for k in (0, len(part) - 1))
+            words = 1 + max(end.bit_length() for end in ends) // 64
+            shared = sum(degree > 0 for degree in degrees)
+            if (len(left) + len(right)) * sum(degrees) ** 2 * shared * words > MAX_DIVISOR_WORK:
+                raise too_large()
+        return left.gcd(right)
 
     def multiply(self, left: Any, right: Any) -> Any:
         """A product of polynomials, charged against the limits before it is formed."""
@@ -135,22 +163,28 @@ class Ratio:
     def __add__(self, other: Any) -> "Ratio":
         if isinstance(other, int | Fraction) and other == 0:
             return self
-        other, multiply = self.field(other), self.field.multiply
-        common = self.bottom.gcd(other.bottom)
+        return self.field.timed(self._plus, self.field(other))
+
+    def _plus(self, other: "Ratio") -> "Ratio":
+        multiply = self.field.multiply
+        common = self.field.gcd(self.bottom, other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
         top = multiply(self.top, theirs) + multiply(other.top, mine)
         if top.is_zero():
             return self.field(0)
-        cancelled = top.gcd(common)
+        cancelled = self.field.gcd(top, common)
         return Ratio(self.field, top / cancelled, multiply(mine, other.bottom / cancelled))
 
     def __mul__(self, other: Any) -> "Ratio":
         if isinstance(other, int | Fraction) and other == 1:
             return self
-        other, multiply = self.field(other), self.field.multiply
+        return self.field.timed(self._times, self.field(other))
+
+    def _times(self, other: "Ratio") -> "Ratio":
+        multiply = self.field.multiply
         if not self or not other:
             return self.field(0)
-        a, b = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
+        a, b = self.field.gcd(self.top, other.bottom), self.field.gcd(other.top, self.bottom)
         top = multiply(self.top / a, other.top / b)
         return Ratio(self.field, top, multiply(self.bottom / b, other.bottom / a))
 

@@ -45,20 +45,20 @@ def reachable(moves: csr_array, start: int) -> Mask:
 def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
     """Time averages from ``start``. Closed classes are weighted by the chance of reaching them."""
     chain = _moves(kernel, kernel.destination != CONTINUES, size)
-    label, closed, reached = _classes(chain, start)
-    classes = np.unique(label[closed & reached])
-    if len(classes) > 1:
+    label, closed, reached = classes(chain, start)
+    ends = np.unique(label[closed & reached])
+    if len(ends) > 1:
         _, arrivals, where = _restarted(chain, reached & ~closed, start)
         chance = over(
-            sum_by(arrivals, np.searchsorted(classes, label[where]), len(classes)), total(arrivals)
+            sum_by(arrivals, np.searchsorted(ends, label[where]), len(ends)), total(arrivals)
         )
     members, parts = [], []
-    for number, name in enumerate(classes):
+    for number, name in enumerate(ends):
         inside = label == name
         members.append(np.flatnonzero(inside))
         x = balance(within(chain, inside, start))
         x = over(x, _duration(kernel, x, inside))
-        parts.append(times(x, chance[number]) if len(classes) > 1 else x)
+        parts.append(times(x, chance[number]) if len(ends) > 1 else x)
     everywhere = len(members[0]) == size
     periods = parts[0] if everywhere else sum_by(stacked(*parts), np.concatenate(members), size)
     if kernel.is_markov:
@@ -75,7 +75,7 @@ def first_passage(kernel: Kernel, failed: Mask, start: int) -> Array | None:
     if failed[start]:
         return filled(kernel.time, 1, 0)[0]
     chain = _moves(kernel, (kernel.destination != CONTINUES) & ~failed[kernel.origin], len(failed))
-    _, closed, reached = _classes(chain, start)
+    _, closed, reached = classes(chain, start)
     working = reached & ~failed
     if (closed & working).any():
         return None
@@ -96,7 +96,7 @@ def _moves(kernel: Kernel, which: Mask, size: int) -> Chain:
     return Chain(size, kernel.origin[rows], kernel.destination[rows], kernel.firings, rows)
 
 
-def _classes(chain: Chain, start: int) -> tuple[Indices, Mask, Mask]:
+def classes(chain: Chain, start: int) -> tuple[Indices, Mask, Mask]:
     """Each state's communicating class, whether that is closed, and whether it is reached."""
     moves = graph(*chain[:3])
     count, label = connected_components(moves, connection="strong")

@@ -1,16 +1,18 @@
 """Closed forms: the same kernel and elimination, run on rational functions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import sympy
 
-from ...model.errors import ModelError
-from ...model.expression import MAX_LENGTH, Expression, as_fraction, in_order
+from ...model.errors import Unsupported
+from ...model.expression import Expression, in_order
+from ...model.measures import Count, FirstFailure, TimeIn
+from ...model.syntax import MAX_LENGTH
 from ...model.system import System
-from ...model.values import Points, Values
+from ...model.values import Values
 from ...typeset.maths import Equations, equations
 from ...typeset.signs import upright
 from ..arithmetic.rational import Field, Ratio, as_sympy, too_large
@@ -21,7 +23,7 @@ from ..markov.kernel import Kernel, joined, markov_kernel
 from ..results import ByState, Results, wanted
 from .spells import ClosedSpell
 from .technique import Technique
-from .transforms import Transform
+from .weights import SymbolicWeights
 
 
 class Derivation(Results):
@@ -29,6 +31,7 @@ class Derivation(Results):
 
     ``kernel`` has the quantities of the regenerative point technique, and ``states`` the long-run
     probability of each state. In ``short``, an expression of measures keeps their names.
+    ``missing`` has the refusal of each measure that a derivation made ``partly`` has left out.
     """
 
     def __init__(
@@ -36,22 +39,15 @@ class Derivation(Results):
         system: System,
         parameters: Values | None = None,
         measures: Iterable[str] | None = None,
+        partly: bool = False,
     ) -> None:
-        self._system = system
-        given = system.scope.given(parameters)
-        system.check(Points(given))
-        self._parameters = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
-        rates = [
-            as_sympy(expression, self._parameters) for expression in system.weights.expressions
-        ]
-        try:
-            nonzero = np.array([bool(rate) for rate in map(Field(rates), rates)], bool)
-        except ZeroDivisionError:
-            raise ModelError("a rate or probability divides by zero") from None
-        self._rates, self._live = rates, nonzero[system.weights.row]
+        self._system, self._weights = system, SymbolicWeights(system, parameters)
         self._parts = cache(self._build)
         self._analysis = Analysis(system, self._kernel)
-        super().__init__(self._solve(wanted(system, measures)))
+        forms, self.short, self.missing = each_measure(
+            self._weights, wanted(system, measures), self._basic, partly
+        )
+        super().__init__(forms)
         self.states = ByState(
             system.graph, lambda i: self._closed(self._analysis.long_run.occupancy[i, 0])
         )
@@ -59,49 +55,31 @@ class Derivation(Results):
     @cached_property
     def kernel(self) -> Technique:
         """The transition probabilities and mean sojourn times."""
-        return Technique(self._system, *self._parts(False))
+        return Technique(self._system, *self._build(False))
 
     def _build(self, stop: bool) -> tuple[Kernel, list[ClosedSpell], Field]:
-        system, row = self._system, self._system.weights.row
-        states, transitions, spells = structure(system, self._live, stop)
-        closed = []
-        for spell in spells:
-            layout = Layout(system, spell)
-            transform = Transform(
-                system.clocks[layout.names[0]], self._parameters, system.parameters
-            )
-            closed.append(
-                ClosedSpell(layout, [self._rates[i] for i in row[spell.transitions]], transform)
-            )
-        field = Field([*self._rates, *(need for spell in closed for need in spell.needs())])
-        for each in closed:
-            each.field = field
-        table = np.array([field(rate) for rate in self._rates], object).reshape(-1, 1)
-        return markov_kernel(system, states, transitions, table[row[transitions]]), closed, field
+        """Each call has a field of its own, and so its own allowance of work."""
+        system, weights = self._system, self._weights
+        states, transitions, spells = structure(system, weights.live, stop)
+        layouts = (Layout(system, spell) for spell in spells)
+        closed = [
+            ClosedSpell(each, weights.of(each.spell.transitions), weights.transform(each.names[0]))
+            for each in layouts
+        ]
+        field = Field([*weights.distinct, *(need for spell in closed for need in spell.needs())])
+        for spell in closed:
+            spell.field = field
+        table = np.array([field(weight) for weight in weights.distinct], object).reshape(-1, 1)
+        rates = table[system.weights.row[transitions]]
+        return markov_kernel(system, states, transitions, rates), closed, field
 
     def _kernel(self, stop: bool) -> Kernel:
-        markov, spells, _ = self._parts(stop and not self._system.markov)
+        markov, spells, _ = self._parts(stop)
         return joined([markov, *(spell.kernel() for spell in spells)])
 
-    def _solve(self, names: list[str]) -> dict[str, sympy.Expr]:
-        """An expression of measures stays a sum of their closed forms: that is how it is read."""
-        forms: dict[str, sympy.Expr] = {}
-        sizes: dict[object, int] = {}
-        self.short: dict[str, sympy.Expr] = {}
-        for name in in_order(self._system.measures, names, "measures"):
-            measure = self._system.measures[name]
-            if isinstance(measure, Expression):
-                sizes[name] = sum(sizes.get(item, 1) for _, item in measure.steps)
-                if sizes[name] > MAX_LENGTH:
-                    raise too_large()
-                forms[name] = as_sympy(measure, self._parameters | forms)
-                self.short[name] = as_sympy(measure, self._parameters)
-            else:
-                value = self._analysis.basic(measure)
-                forms[name] = sympy.oo if value is None else self._closed(value[0])
-                self.short[name], sizes[name] = forms[name], 20
-        self.short = {name: self.short[name] for name in self._system.measures if name in forms}
-        return {name: forms[name] for name in names}
+    def _basic(self, name: str, measure: TimeIn | Count | FirstFailure) -> sympy.Expr:
+        value = self._analysis.basic(measure)
+        return sympy.oo if value is None else self._closed(value[0])
 
     def equations(self) -> Equations:
         """The measures, typeset."""
@@ -112,3 +90,48 @@ class Derivation(Results):
 
     def _closed(self, value: Any) -> sympy.Expr:
         return upright(value.as_sympy()) if isinstance(value, Ratio) else sympy.Rational(value)
+
+
+def basic_first(system: System, names: Iterable[str]) -> list[str]:
+    """Some measures and all that they use: as declared, but each expression after its parts."""
+    needed = in_order(system.measures, names, "measures")
+    basic = [k for k, m in system.measures.items() if k in needed and not isinstance(m, Expression)]
+    return basic + [name for name in needed if name not in basic]
+
+
+def each_measure(
+    weights: SymbolicWeights,
+    names: list[str],
+    basic: Callable[[str, TimeIn | Count | FirstFailure], sympy.Expr],
+    partly: bool,
+) -> tuple[dict[str, sympy.Expr], dict[str, sympy.Expr], dict[str, Unsupported]]:
+    """Some measures written out, then with all that they use under its name, and the refusals.
+
+    An expression of measures stays a sum of their forms: that is how it is read.
+    """
+    declared = weights.system.measures
+    forms: dict[str, sympy.Expr] = {}
+    short, sizes, missing = {}, dict[object, int](), dict[str, Unsupported]()
+    for name in basic_first(weights.system, names):
+        measure = declared[name]
+        try:
+            if isinstance(measure, Expression):
+                for used in missing.keys() & measure.names:
+                    raise missing[used]
+                sizes[name] = sum(sizes.get(item, 1) for _, item in measure.steps)
+                if sizes[name] > MAX_LENGTH:
+                    raise too_large()
+                forms[name] = as_sympy(measure, weights.parameters | forms)
+                short[name] = as_sympy(measure, weights.parameters)
+            else:
+                forms[name] = short[name] = basic(name, measure)
+                sizes[name] = 20
+        except Unsupported as refusal:
+            if not partly:
+                raise
+            missing[name] = refusal
+    return (
+        {name: forms[name] for name in names if name in forms},
+        {name: short[name] for name in declared if name in short},
+        {name: missing[name] for name in names if name in missing},
+    )

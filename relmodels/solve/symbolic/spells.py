@@ -25,7 +25,7 @@ Density = dict[tuple[sympy.Expr, int], Any]
 """The coefficient of ``t**k * exp(-a*t)`` under the key ``(a, k)``."""
 
 _MOST_STATES = 60
-_NUMBERS = "Numbers are still available: use solve"
+_STEPS = "The derivation in steps (--steps) gives it with named integrals"
 
 
 class ClosedSpell:
@@ -38,11 +38,11 @@ class ClosedSpell:
         if len(layout.names) > 1:
             raise NoClosedForm(
                 f"the race of {layout.describe()} has no closed form in the clocks' transforms. "
-                + _NUMBERS
+                + _STEPS
             )
         if layout.size > _MOST_STATES:
             raise too_large()
-        self.layout, self.weights, self._transform = layout, weights, transform
+        self.layout, self.weights, self.transform = layout, weights, transform
         self.moves = [k for k in range(len(weights)) if layout.source[k] != layout.target[k]]
         rates = [sympy.Integer(0)] * layout.size
         before: dict[int, list[int]] = {state: [] for state in range(layout.size)}
@@ -57,14 +57,14 @@ class ClosedSpell:
             names = [layout.system.states[layout.spell.states[i]] for i in error.args[1]]
             raise NoClosedForm(
                 f"under clock {layout.names[0]!r} the exponential moves form a cycle "
-                f"({' -> '.join(names)}), so there is no closed form in its transform. {_NUMBERS}"
+                f"({' -> '.join(names)}), so there is no closed form in its transform. {_STEPS}"
             ) from None
 
     def needs(self) -> Iterator[sympy.Expr]:
         """Every value of the transform that the kernel and the mean times can call for."""
         for rate, repeats in Counter(self.rates).items():
             yield rate
-            yield from (self._transform.moment(order, rate) for order in range(repeats + 1))
+            yield from (self.transform.moment(order, rate) for order in range(repeats + 1))
 
     def start(self, state: int) -> Density:
         """Still being in the state in which the clock started."""
@@ -87,34 +87,44 @@ class ClosedSpell:
 
     def fired(self, density: Density, power: int = 0) -> Any:
         """The integral of ``t**power`` times the density against the clock's density."""
-        moment = self._transform.moment
+        moment = self.transform.moment
         return sum(c * self.field(moment(n + power, a)) for (a, n), c in density.items())
 
     def spent(self, density: Density, power: int = 0) -> Any:
         """The same integral against the clock's survival function."""
-        return sum(c * self._surviving(n + power, a) for (a, n), c in density.items())
+        surviving = self.transform.surviving
+        return sum(c * self.field(surviving(n + power, a)) for (a, n), c in density.items())
 
-    def _surviving(self, n: int, a: sympy.Expr) -> Any:
-        if a == 0:
-            return self.field(self._transform.mean)
-        earlier = n * self._surviving(n - 1, a) if n else 1  # integration by parts
-        return (earlier - self.field(self._transform.moment(n, a))) / self.field(a)
+    def densities(self, origin: int) -> dict[int, Density]:
+        """Being in each state that a period from ``origin`` can reach, by whatever path."""
+        layout = self.layout
+        densities: dict[int, Density] = defaultdict(dict, {origin: self.start(origin)})
+        for state in (state for state in self._order if state in densities):
+            for k in self.moves:
+                if layout.source[k] == state and layout.spell.continues[k]:
+                    there = densities[layout.target[k]]
+                    for key, c in self.onward(densities[state], k).items():
+                        there[key] = there.get(key, 0) + c
+        return dict(densities)
+
+    def paths(self, origin: int) -> Iterator[tuple[tuple[int, ...], Density]]:
+        """Each run of transitions that keeps the clock, with the density of having made it."""
+        layout = self.layout
+        waiting: list[tuple[tuple[int, ...], int, Density]] = [((), origin, self.start(origin))]
+        for path, state, density in waiting:
+            yield path, density
+            waiting += [
+                ((*path, k), layout.target[k], self.onward(density, k))
+                for k in self.moves
+                if layout.source[k] == state and layout.spell.continues[k]
+            ]
 
     def kernel(self) -> Kernel:
         """The spell's part of the kernel."""
         layout = self.layout
         parts = np.zeros((2, len(layout.origins), layout.size, 1), object)
         for number, origin in enumerate(layout.origins):
-            densities: dict[int, Density] = defaultdict(dict, {origin: self.start(origin)})
-            for state in (state for state in self._order if state in densities):
-                parts[:, number, state, 0] = (
-                    self.spent(densities[state]),
-                    self.fired(densities[state]),
-                )
-                for k in self.moves:
-                    if layout.source[k] == state and layout.spell.continues[k]:
-                        there = densities[layout.target[k]]
-                        for key, c in self.onward(densities[state], k).items():
-                            there[key] = there.get(key, 0) + c
+            for state, density in self.densities(origin).items():
+                parts[:, number, state, 0] = self.spent(density), self.fired(density)
         weights = np.array([self.field(weight) for weight in self.weights], object)
         return layout.kernel(parts, weights[:, None])

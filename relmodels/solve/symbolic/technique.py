@@ -11,7 +11,7 @@ from ...typeset.signs import upright
 from ..arithmetic.rational import Field, too_large
 from ..markov.kernel import Kernel
 from ..markov.longrun import graph, reachable
-from .spells import ClosedSpell, Density
+from .spells import ClosedSpell
 
 Path = tuple[str, ...]
 _MOST_PATHS = 2000
@@ -64,7 +64,7 @@ class Technique:
             for origin, state in zip(spell.layout.origins, spell.layout.spell.origins, strict=True):
                 stay[name[state]] = spell.spent(spell.start(origin))
                 cycle[name[state]] = part.time[part.stay_origin == state].sum()
-                self._walk(spell, origin, (name[state],), spell.start(origin))
+                self._walk(spell, origin)
         if passed:
             reached = passed | {system.initial} | {state for path in self._p for state in path}
         else:
@@ -91,16 +91,17 @@ class Technique:
         self._p[path] += probability
         self._m[path] += time
 
-    def _walk(self, spell: ClosedSpell, state: int, path: Path, density: Density) -> None:
-        self._steps += 1
-        if self._steps > _MOST_PATHS:
-            raise too_large()
+    def _walk(self, spell: ClosedSpell, origin: int) -> None:
         layout = spell.layout
-        for k in (k for k in spell.moves if layout.source[k] == state):
-            longer = (*path, self._name[layout.system.target[layout.spell.transitions[k]]])
-            if len(path) == 1 or not layout.spell.continues[k]:
-                integral = spell.fired if layout.driver[k] else spell.spent
-                weight = spell.field(spell.weights[k])
-                self._add(longer, weight * integral(density), weight * integral(density, 1))
-            if layout.spell.continues[k]:
-                self._walk(spell, layout.target[k], longer, spell.onward(density, k))
+        ends = [self._name[j] for j in layout.system.target[layout.spell.transitions]]
+        for taken, density in spell.paths(origin):
+            self._steps += 1
+            if self._steps > _MOST_PATHS:
+                raise too_large()
+            state = layout.target[taken[-1]] if taken else origin
+            path = self._name[layout.spell.states[origin]], *(ends[k] for k in taken)
+            for k in (k for k in spell.moves if layout.source[k] == state):
+                if not (taken and layout.spell.continues[k]):
+                    integral = spell.fired if layout.driver[k] else spell.spent
+                    weight = spell.field(spell.weights[k])
+                    self._add((*path, ends[k]), *(weight * integral(density, n) for n in (0, 1)))

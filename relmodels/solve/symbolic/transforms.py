@@ -15,6 +15,14 @@ from ...typeset.signs import STAR
 from ..arithmetic.rational import as_sympy
 
 
+def mean_name(clock: str, taken: Collection[str]) -> str:
+    """The symbol for the mean of a clock."""
+    name = f"{clock}_mean"
+    while name in taken:
+        name += "_"
+    return name
+
+
 class Transform:
     """One clock's transform and mean. ``taken`` are names that the mean must not get."""
 
@@ -22,22 +30,19 @@ class Transform:
         self._name = clock.name
         self._s = s = sympy.Dummy("s")
         given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
-        symbol = f"{clock.name}_mean"
-        while symbol in taken:
-            symbol += "_"
-        self.mean = given.get("mean", sympy.Symbol(symbol))
-        self._formula = None
+        self.mean = given.get("mean", sympy.Symbol(mean_name(clock.name, taken)))
+        self.formula = None
         if clock.distribution == "deterministic":
             self.mean = given.get("value", self.mean)
-            self._formula = sympy.exp(-s * self.mean)
+            self.formula = sympy.exp(-s * self.mean)
         elif clock.distribution == "uniform":
             low, high = given["low"], given["high"]
             self.mean = (low + high) / 2
-            self._formula = (sympy.exp(-s * low) - sympy.exp(-s * high)) / (s * (high - low))
-        elif clock.distribution in ("gamma", "erlang"):
-            shape = given["shape"]
+            self.formula = (sympy.exp(-s * low) - sympy.exp(-s * high)) / (s * (high - low))
+        elif clock.distribution in ("gamma", "erlang", "exponential"):
+            shape = given.get("shape", sympy.S.One)
             scale = 1 / given["rate"] if "rate" in given else given.get("scale", self.mean / shape)
-            self.mean, self._formula = shape * scale, (1 + s * scale) ** -shape
+            self.mean, self.formula = shape * scale, (1 + s * scale) ** -shape
         elif clock.distribution == "weibull" and "scale" in given:
             self.mean = given["scale"] * sympy.gamma(1 + 1 / given["shape"])
         elif clock.distribution == "lognormal" and "mu" in given:
@@ -47,10 +52,17 @@ class Transform:
         """The mean of ``T**order * exp(-s*T)``. At s = 0 only orders 0 and 1 are needed."""
         if s == 0:
             return self.mean if order else sympy.Integer(1)
-        if self._formula is not None:
-            return (-1) ** order * self._formula.diff(self._s, order).xreplace({self._s: s})
+        if self.formula is not None:
+            return (-1) ** order * self.formula.diff(self._s, order).xreplace({self._s: s})
         name = f"{self._name}_star" + (f"_{order}" if order else "")
         return (-1) ** order * sympy.Function(name)(s)
+
+    def surviving(self, order: int, s: sympy.Expr) -> sympy.Expr:
+        """The integral of ``t**order * exp(-s*t)`` against the clock's survival function."""
+        if s == 0:
+            return self.mean
+        earlier = order * self.surviving(order - 1, s) if order else 1  # integration by parts
+        return (earlier - self.moment(order, s)) / s
 
 
 def with_law(

@@ -32,6 +32,10 @@ class Record:
     ``computed`` is the model's value at the printed parameters, or None where it has none.
     ``as_published`` is what the deviation named by ``cause`` gives. On a reproduced value,
     ``cause`` says what had to be recovered, if anything.
+
+    Where one of the book's papers differs, ``finding`` names the slip, and ``certainty`` says how
+    sure we are: ``paper`` if its own numbers or identities show it, ``copy`` if it may be our
+    copy's fault, and ``reading`` if it rests on a reading of ours.
     """
 
     paper: str
@@ -43,6 +47,8 @@ class Record:
     verdict: str
     as_published: float | None
     cause: str | None
+    certainty: str | None = None
+    finding: str | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The record under the keys of the JSON output."""

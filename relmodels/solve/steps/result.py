@@ -1,0 +1,85 @@
+"""What a derivation in steps returns."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import sympy
+
+from ...model.errors import ModelError, unknown
+from ...model.names import resolve
+from ...model.system import System
+from ...model.values import Values
+from ...typeset.document import Document
+from ...typeset.maths import latex, plain
+from ..results import Results, wanted
+from ..symbolic.derivation import basic_first, each_measure
+from ..symbolic.weights import SymbolicWeights
+from .account import Account
+from .limits import Limits
+from .quantities import Quantities
+
+
+class Steps(Results):
+    """Each measure as N/D. Printed, or shown in a notebook, it is the whole derivation.
+
+    ``definitions`` maps each name to a SymPy expression in parameters, transforms and earlier
+    names. If measures were named, it has only what those use. An expression of measures keeps
+    their names. ``missing`` is as in `Derivation`.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        parameters: Values | None = None,
+        measures: Iterable[str] | None = None,
+        partly: bool = False,
+    ) -> None:
+        weights = SymbolicWeights(system, parameters)
+        self._limits = Limits(Quantities(weights))
+        self._names = names = self._limits.quantities.names
+        _, short, self.missing = each_measure(
+            weights, wanted(system, measures), self._limits.form, partly
+        )
+        super().__init__({name: short[name] for name in basic_first(system, short)})
+        used = names.definitions if measures is None else names.used(*short.values())
+        self.definitions = {s.name: value for s, value in names.definitions.items() if s in used}
+
+    def written_out(self, expression: str | sympy.Expr) -> sympy.Expr:
+        """A measure, a defined name or an expression in them, with every definition put in."""
+        if isinstance(expression, str):
+            known = [*self, *map(str, self._names.definitions)]
+            expression = sympy.Symbol(resolve(expression, known, "name"))
+        for name, form in reversed([*self.items()]):
+            expression = expression.xreplace({sympy.Symbol(name): form})
+        return self._names.written_out(expression)
+
+    @cached_property
+    def _document(self) -> Document:
+        return Account(self._limits, self).document()
+
+    def section(self, *titles: str) -> Document:
+        """Some sections, by their titles or their measures, to show by themselves."""
+        sections = self._document.sections
+        chosen = [Account.title(title) if title in self else title for title in titles]
+        for title in set(chosen) - sections.keys():
+            raise ModelError(unknown("section", title, sections))
+        return Document({title: sections[title] for title in chosen or sections})
+
+    def latex(self) -> str:
+        """The derivation for the body of a LaTeX document that uses amsmath."""
+        return self._document.latex()
+
+    def as_dict(self, as_latex: bool = False) -> dict[str, dict[str, str]]:
+        """The definitions and the measures as text, under the keys of the JSON output."""
+        return {
+            key: {
+                k: latex(v, self._names.latex) if as_latex else plain(v) for k, v in forms.items()
+            }
+            for key, forms in (("definitions", self.definitions), ("measures", self))
+        }
+
+    def __str__(self) -> str:
+        return str(self._document)
+
+    def _repr_html_(self) -> str:
+        return self._document.html()

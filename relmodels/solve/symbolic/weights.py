@@ -1,0 +1,35 @@
+"""A system's rates, probabilities and laws in SymPy."""
+
+import numpy as np
+import sympy
+
+from ...model.errors import ModelError
+from ...model.expression import as_fraction
+from ...model.system import System
+from ...model.values import Indices, Points, Values
+from ..arithmetic.rational import Field, as_sympy
+from .transforms import Transform
+
+
+class SymbolicWeights:
+    """Only the given ``parameters`` become numbers. ``live`` marks what can fire."""
+
+    def __init__(self, system: System, parameters: Values | None) -> None:
+        given = system.scope.given(parameters)
+        system.check(Points(given))
+        self.system = system
+        self.parameters = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
+        self.distinct = [as_sympy(e, self.parameters) for e in system.weights.expressions]
+        try:
+            nonzero = np.array([bool(Field([w])(w)) for w in self.distinct], bool)
+        except ZeroDivisionError:
+            raise ModelError("a rate or probability divides by zero") from None
+        self.live = nonzero[system.weights.row]
+
+    def of(self, transitions: Indices) -> list[sympy.Expr]:
+        """The rate, probability or share of each of some transitions."""
+        return [self.distinct[row] for row in self.system.weights.row[transitions]]
+
+    def transform(self, clock: str) -> Transform:
+        """A clock's Laplace transform and mean."""
+        return Transform(self.system.clocks[clock], self.parameters, self.system.scope.declared)

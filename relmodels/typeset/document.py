@@ -1,0 +1,115 @@
+"""Titled runs of sentences and equations, as plain text, HTML or LaTeX."""
+
+import html
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .letters import GREEK
+from .maths import Equations
+from .words import in_html, in_latex, inline_html
+
+_SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "to": "→", "infty": "∞"}
+
+
+class Both(NamedTuple):
+    """A piece of mathematics as plain text and as LaTeX."""
+
+    text: str
+    latex: str
+
+
+class Prose:
+    """Our own words, with LaTeX between dollars. Each ``%s`` is a user's text or `Both`."""
+
+    def __init__(self, template: str, *texts: str | Both) -> None:
+        self._pieces = re.split(r"(%s|\$[^$]*\$)", template)
+        self._texts = texts
+
+    def written(self, text: Callable[[str], str], maths: Callable[[Both], str]) -> str:
+        """The sentence, with its two kinds of piece passed through their writers."""
+        texts = iter(self._texts)
+        pieces = (
+            Both(_plain(p), p[1:-1]) if p[:1] == "$" else next(texts) if p == "%s" else p
+            for p in self._pieces
+        )
+        return "".join(maths(p) if isinstance(p, Both) else text(p) for p in pieces)
+
+    def plain(self) -> str:
+        """The sentence for a terminal."""
+        return self.written(_printable, lambda both: both.text)
+
+    def html(self, inline: Callable[[str], str] = inline_html) -> str:
+        """The sentence for a page."""
+        return self.written(in_html, lambda both: inline(both.latex))
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _plain(latex: str) -> str:
+    words = re.sub(r"\\([a-zA-Z]+)", lambda found: _SIGNS.get(found[1], ""), latex)
+    return re.sub(r"[${}]|\^(?=\{?\*)", "", words)
+
+
+def displayed_html(equations: Equations) -> str:
+    body = html.escape(equations.body())
+    return f'<div class="math">\\[\\begin{{aligned}}\n{body}\n\\end{{aligned}}\\]</div>'
+
+
+@dataclass(frozen=True)
+class Document:
+    """Sections by their titles."""
+
+    sections: dict[str, list[Prose | Equations]]
+
+    def _written(
+        self,
+        title: Callable[[str], str],
+        prose: Callable[[Prose], str],
+        equations: Callable[[Equations], str],
+    ) -> Iterable[str]:
+        for name, parts in self.sections.items():
+            yield title(name)
+            yield from (prose(p) if isinstance(p, Prose) else equations(p) for p in parts)
+
+    def __str__(self) -> str:
+        return "\n\n".join(
+            self._written(
+                lambda title: f"{title}\n{'-' * len(title)}",
+                Prose.plain,
+                lambda equations: equations.text,
+            )
+        )
+
+    def __repr__(self) -> str:
+        return f"<{', '.join(self.sections)}>"
+
+    def latex(self) -> str:
+        """Text for the body of a LaTeX document that uses amsmath."""
+        return "\n\n".join(
+            self._written(
+                lambda title: f"\\subsection*{{{in_latex(title)}}}",
+                lambda prose: prose.written(in_latex, "${.latex}$".format),
+                Equations.environment,
+            )
+        )
+
+    def html(
+        self,
+        inline: Callable[[str], str] = inline_html,
+        displayed: Callable[[Equations], str] = displayed_html,
+    ) -> str:
+        """A part of a page. By default its mathematics is left to MathJax."""
+        return "\n".join(
+            self._written(
+                lambda title: f'<p class="rm-step"><strong>{in_html(title)}</strong></p>',
+                lambda prose: f"<p>{prose.html(inline)}</p>",
+                displayed,
+            )
+        )
+
+    def _repr_html_(self) -> str:
+        return self.html()

@@ -1,0 +1,240 @@
+"""The formula checker. Every right formula here is from a textbook or was derived by hand."""
+
+import json
+import random
+import re
+
+import pytest
+import sympy
+
+from relmodels import ModelError, Transition, identical, papers
+from tests.study.test_audit import textbook
+from tests.systems import age_replacement, numbered, repaired, standby
+
+GENERAL = {"distribution": "general"}
+
+
+def test_a_wrong_formula_gets_a_point_at_which_it_is_wrong():
+    model = standby(parameters={"lambda": 1e-20, "mu": None})
+    assert model.check_formula("MTSF = (2*λ + μ)/λ^2").verdict == "reproduced"
+    record = model.check_formula("mtsf = mu/lambda^2")
+    lam, mu = record.parameters["lambda"], record.parameters["mu"]
+    assert record.verdict == "unexplained" and record.computed > 1.01 * record.as_published
+    assert (record.computed, record.as_published) == pytest.approx(
+        (textbook(lam, mu)["mtsf"], mu / lam**2)
+    )
+
+
+def test_a_formula_may_claim_a_special_case_or_a_general_law():
+    special = "mtsf = (2*lambda + 1)/lambda^2"
+    assert standby().check_formula(special, {"mu": 1}).verdict == "reproduced"
+    assert (
+        standby(parameters={"lambda": 1, "mu": 1}).check_formula(special).verdict == "unexplained"
+    )
+    general = repaired({"distribution": "general"})
+    assert (
+        general.check_formula("availability = 1/(lambda*g_mean + g_star(lambda))").verdict
+        == "reproduced"
+    )
+    assert general.check_formula("mtsf = (2*lambda + 1/g_mean)/lambda^2").verdict == "unexplained"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "p10 = g_star(lambda)",
+        "P_{12} = p121 = 1 - g_star(λ)",
+        "m10 = -g_star_1(lambda)",
+        "μ'1 = cycle1 = mu1' = g_mean = -g_star_1(0)",
+        "m10 + m12 = μ₁",
+        "MTSF = [mu0 + mu1]/(1 - p01*p10)",
+        "q12(t) = lambda*exp(-lambda*t)*G_bar(t)",
+        "q121(t) = (1 - exp(-lambda*t))*g(t)",
+        "Q01(t) = 1 - Z0(t)",
+        "q10 = g_star(lambda + s)",
+        "availability_1 = Z1 + q10*availability_0 + q121*availability_1",
+        "failure_0 = q01*q12/(1 - q01*q10) = 1 - s*reliability_0",
+    ],
+)
+def test_the_papers_notation(formula):
+    model = repaired(GENERAL)
+    assert model.check_formula(formula).verdict == "reproduced"
+    assert model.check_formula(formula + " + 1e-12").verdict == "unexplained"
+
+
+def test_a_declared_name_comes_first_and_other_states_have_a_spelling():
+    model = numbered(2, [(0, 1, "mu0"), (1, 0, 2)], {1}, parameters={"mu0": 3})
+    assert model.check_formula("mtsf = 1/mu0").verdict == "reproduced"
+    for formula in (
+        "mtsf = (mu_working + p_working_planned)/p_working_broken",
+        "p_working_planned = exp(-(T/100)^2.5)",
+    ):
+        assert age_replacement().check_formula(formula).verdict == "reproduced"
+
+
+def test_a_move_that_does_not_exist_is_0_with_a_note():
+    with pytest.warns(UserWarning, match="no move p02"):
+        assert standby().check_formula("p01 + p02 = 1").verdict == "reproduced"
+    with pytest.raises(ModelError, match=r"unknown .* 'p21'"):  # S2 is no regeneration
+        repaired(GENERAL).check_formula("p21 = 1")
+
+
+@pytest.mark.parametrize(
+    "star", ["(1 + lambda*m/3)^-3", "exp(-lambda*m)", "1/(1 + lambda*m)", "(1 + 2*lambda*m)^-0.5"]
+)
+def test_a_formula_for_one_law_is_wrong_for_a_general_one(star):
+    model = repaired({"distribution": "general", "mean": "m"}, m=2)
+    record = model.check_formula(f"mtsf = (1 + 1/(1 - {star}))/lambda")
+    assert record.verdict == "unexplained" and set(record.laws) == {"g"}
+
+
+def test_two_general_clocks_do_not_share_a_law():
+    clocks = {name: {"distribution": "general", "mean": 1} for name in "gh"}
+    moves = [Transition(0, 1, clock="g"), (0, 1, "a"), Transition(1, 0, clock="h")]
+    model = numbered(2, moves, {1}, clocks=clocks, parameters={"a": 1})
+    assert model.check_formula("mtsf = (1 - h_star(a))/a").mended == "(1 - g_star(a))/a"
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"distribution": "general", "mean": 8},
+        {"distribution": "gamma", "shape": 2, "mean": 8},
+        {"distribution": "exponential", "mean": 8},
+        {"distribution": "weibull", "shape": 2, "scale": 8},
+    ],
+)
+def test_any_clock_has_a_transform_and_a_tiny_risk_is_not_0(law):
+    model = repaired(law)
+    assert model.check_formula("availability = 1/(g_star(λ) + λ*g_mean)").verdict == "reproduced"
+    assert model.check_formula("availability = 1", {"lambda": 1e-7}).verdict == "unexplained"
+
+
+def test_formulas_that_agree_at_the_defaults_alone_differ():
+    record = standby().check_formula("mtsf = 70")
+    assert record.verdict == "unexplained" and record.parameters["lambda"] != 0.1
+    x = sympy.Symbol("x")
+    assert identical(sympy.gamma(x + 1), x * sympy.gamma(x))
+    assert not identical(sympy.gamma(x + 1), sympy.gamma(x))
+
+
+RIGHT = [
+    (standby, "availability = mu*(lambda + mu)/(lambda^2 + lambda*mu + mu^2)"),
+    (lambda: repaired(GENERAL), "mtsf = (2 - g_star(lambda))/(lambda*(1 - g_star(lambda)))"),
+    (
+        papers.get("inspection_parallel").model,
+        "mtsf = (mu0*(1 - p13*p31) + p01*(mu1 + mu3*p13))/(1 - p13*p31 - p01*p13*p30)",
+    ),
+    (
+        papers.get("server_refreshment").model,
+        "mtsf = (theta*phi + lambda*(theta + phi + lambda + mu + a*(phi + lambda + mu)))"
+        "/(lambda*(theta*phi + lambda*(theta + phi + lambda + mu - a*theta) - a*theta*phi))",
+    ),
+]
+SLIPS = {
+    "sign": (r" [-+] ", lambda found: " - " if "+" in found else " + ", 3),
+    "lost exponent": (r"\^2", lambda found: "", 2),
+    "stray exponent": (r"(lambda|p13)(?!\^)", lambda found: found + "^2", 1),
+    "subscript": (r"p13", lambda found: "p14", 3),
+    "symbol": (r"\b(mu|phi)\b", lambda found: "lambda", 1),
+    "lost factor": (r"(?<=\w)\*(mu|phi|p31)\b", lambda found: "", 1),
+    "stray factor": (r"(?<=[-+] )\w", lambda found: "2*" + found, 2),
+    "bracket": (r"\(\w+ [-+] ", lambda found: found[1:] + "(", 1),
+}
+
+
+@pytest.mark.parametrize("kind", SLIPS)
+def test_it_mends_planted_slips(kind):
+    (pattern, change, most), tried = SLIPS[kind], 0
+    for make, formula in RIGHT:
+        symbol, text = formula.split(" = ")
+        places = list(re.finditer(pattern, text))
+        for count in range(1, min(most, len(places)) + 1):
+            wrong = text
+            for place in sorted(
+                random.Random(count).sample(places, count), key=lambda m: -m.start()
+            ):
+                wrong = wrong[: place.start()] + change(place[0]) + wrong[place.end() :]
+            record = make().check_formula(f"{symbol} = {wrong}")
+            if record.verdict != "reproduced":
+                tried += 1
+                assert record.mended, wrong
+                assert make().check_formula(f"{text} = {record.mended}").verdict == "reproduced"
+    assert tried > 1
+
+
+@pytest.mark.parametrize(
+    ("formula", "mended", "edit", "extraction"),
+    [
+        ("mtsf = (2*λ + μ)/λ", "(2*λ + μ)/λ^2", "one exponent", True),
+        ("mtsf = 2*λ + μ/λ²", "(2*λ + μ)/λ²", "one bracket", True),
+        ("mtsf = [2*λ − μ]/λ²", "[2*λ + μ]/λ²", "one sign", False),
+        ("mtsf = (3*λ + μ)/λ²", "(2*λ + μ)/λ²", "one factor", False),
+        ("mtsf = (2*λ + μ)/λ³", "(2*λ + μ)/λ^2", "one exponent", False),
+        ("mtsf = (μ0 + μ2)/P12", "(μ0 + μ1)/P12", "one subscript", False),
+    ],
+)
+def test_the_edit_is_named_and_the_rest_stays_as_typed(formula, mended, edit, extraction):
+    record = standby().check_formula(formula)
+    assert (record.mended, record.edit, record.extraction) == (mended, edit, extraction)
+
+
+def test_a_lost_bar_is_a_fault_of_extraction():
+    record = repaired(GENERAL).check_formula("Z1(t) = exp(-lambda*t)*G(t)")
+    assert (record.mended, record.extraction) == ("exp(-lambda*t)*G_bar(t)", True)
+
+
+@pytest.mark.parametrize("case", range(len(RIGHT)))
+def test_it_offers_nothing_for_an_unrelated_formula(case):
+    make, formula = RIGHT[case]
+    symbol, text = formula.split(" = ")
+    generator, names = random.Random(case), re.findall(r"[a-z]\w*\b(?!\()", text)
+    for _ in range(6):
+        a, b, c, d, e, f = (generator.choice(names) for _ in range(6))
+        record = make().check_formula(f"{symbol} = ({a}*{b} + 5*{c})/({d} + {e}*{f}^2 + 7)")
+        assert (record.verdict, record.mended) == ("unexplained", None)
+
+
+FILE = """# Section 3
+p10 = μ/(λ + μ)    # eq. 1
+
+N = mu0 + mu1
+D = 1
+    + p01*p10
+mtsf = N/D
+A_i = availability_i
+A2 = q21*A1
+"""
+
+
+def test_a_file_of_formulas(run, tmp_path):
+    standby().save(model := tmp_path / "m.yaml")
+    (path := tmp_path / "f.txt").write_text(FILE, encoding="utf-16")
+    status, out, _ = run("audit", model, "--formulas", path, "--json")
+    found = [(r["item"], r["quantity"], r["verdict"], r["mended"]) for r in json.loads(out)]
+    assert status == 1 and found == [
+        ("line 2", "p10", "reproduced", None),
+        ("line 7", "mtsf", "unexplained", "(mu0 + mu1)/(1 - p01*p10)"),
+        ("line 9", "availability_2", "reproduced", None),
+    ]
+    assert "It is right with one sign changed" in run("audit", model, "--formulas", path)[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("p01 = 1\nmtfs = 1/lambda", "line 2: unknown parameter, measure or symbol 'mtfs'"),
+        ("\np01 = lamda", "line 2: unknown parameter, measure or symbol 'lamda'; did you mean"),
+        ("p01 = p10 p12", "line 1: cannot read 'p10 p12': an operator is missing"),
+        ("mtsf", "line 1: write a formula as"),
+        ("mtsf = 2*mtsf", "must not use mtsf itself"),
+        ("# nothing", "it must hold from 1"),
+        ("a0 = mu0 + mu1\n" + "".join(f"a{k + 1} = a{k}*a{k}\n" for k in range(30)), "expand to"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_bad_line_is_named(run, tmp_path, text, message):
+    standby().save(model := tmp_path / "m.yaml")
+    (path := tmp_path / "f.txt").write_text(text, encoding="utf-8")
+    status, out, err = run("audit", model, "--formulas", path)
+    assert (status, out) == (2, "") and message in err
