@@ -1,6 +1,6 @@
 """The formulas as printed. Those for any N have dots, and are written out for N = 1 and 2."""
 
-from ...study.audit.formulas import FormulaRecord
+from ...study.audit.formulas.comparison import FormulaRecord
 from ..common.notation import Sheet
 from .model import model
 

@@ -2,7 +2,7 @@
 
 import sympy
 
-from ...study.audit.formulas import FormulaRecord
+from ...study.audit.formulas.comparison import FormulaRecord
 from ..common.notation import Sheet
 from .model import general, model
 

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
@@ -13,9 +14,10 @@ from typing import TYPE_CHECKING
 from ...api import Model
 from ...model.values import Values, as_number
 from ...study.audit.verdict import CUT_OFF, Printed, Record, judge
+from .findings import Review
 
 if TYPE_CHECKING:
-    from ...study.audit.formulas import FormulaRecord
+    from ...study.audit.formulas.comparison import FormulaRecord
     from ...study.chart import Chart
 
 _PAPERS = __package__.rpartition(".")[0]
@@ -28,8 +30,9 @@ Reading = Callable[[Printed], float | None]
 class Paper:
     """A paper's model, and its printed values and formulas with their verdicts.
 
-    Its folder holds ``published.csv``, and may hold ``printed.py`` with ``formulas()`` and
-    ``figures.py`` with ``charts()``. The readings never see the printed digits.
+    Its folder holds ``published.csv``. It may hold formula files in ``formulas/`` or a
+    ``printed.py`` with ``formulas()``, a ``findings.yaml``, and ``figures.py`` with ``charts()``.
+    The readings never see the printed digits.
 
     Attributes
     ----------
@@ -43,6 +46,8 @@ class Paper:
         Values of parameters that the paper does not state.
     notes
         By item: what had to be recovered to reproduce its values.
+    sheets
+        By the name of each formula file, less its ``.txt``: the model that it is held against.
     """
 
     name: str
@@ -54,14 +59,25 @@ class Paper:
     deviations: Mapping[str, Reading] = field(default_factory=dict)
     recovered: Mapping[str, float] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
+    sheets: Mapping[str, Callable[[], Model]] = field(default_factory=dict)
+
+    def text(self, *path: str) -> str:
+        """A file of the paper's folder."""
+        return files(f"{_PAPERS}.{self.name}").joinpath(*path).read_text(encoding="utf-8")
+
+    @cached_property
+    def review(self) -> Review:
+        """The findings, and the verdicts on the equations and the conclusions."""
+        with suppress(FileNotFoundError):
+            return Review.read(self.text("findings.yaml"))
+        return Review()
 
     @cached_property
     def published(self) -> tuple[Printed, ...]:
         """The printed values, as text."""
-        text = (files(f"{_PAPERS}.{self.name}") / "published.csv").read_text(encoding="utf-8")
         return tuple(
             Printed(row["item"], row["quantity"], _point(row["parameters"]), row["published"])
-            for row in csv.DictReader(text.splitlines())
+            for row in csv.DictReader(self.text("published.csv").splitlines())
         )
 
     def records(self, item: str | None = None) -> list[Record]:
@@ -83,6 +99,11 @@ class Paper:
 
     @cached_property
     def _formulas(self) -> Sequence["FormulaRecord"]:
+        if self.sheets:
+            from .sheets import checked
+
+            sheets = {k: (self.text("formulas", f"{k}.txt"), f()) for k, f in self.sheets.items()}
+            return checked(sheets, self.review)
         module = self._optional("printed")
         return module.formulas() if module else []
 
@@ -94,7 +115,9 @@ class Paper:
         printed = replace(printed, parameters={**printed.parameters, **self.recovered})
         blind = replace(printed, published="")
         tried = ((cause, reading(blind)) for cause, reading in self.deviations.items())
-        return judge(self.name, printed, self.compute(blind), tried, self.notes.get(printed.item))
+        record = judge(self.name, printed, self.compute(blind), tried, self.notes.get(printed.item))
+        found = self.review.of_value(record)
+        return replace(record, finding=found.id, certainty=found.certainty) if found else record
 
 
 def _point(text: str) -> dict[str, float]:

@@ -39,6 +39,7 @@ PAPER = Paper(
             lambda printed: value(without_s2(), printed.quantity, printed.parameters, RANGES)
         )
     },
+    sheets={"model": model},
     recovered={"p2": 0.1},
     notes={
         "Table 2": "p2 = 0.1 and the rows' p1 are not stated, and were recovered",

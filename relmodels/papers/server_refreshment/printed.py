@@ -1,6 +1,6 @@
 """The formulas as printed."""
 
-from ...study.audit.formulas import FormulaRecord
+from ...study.audit.formulas.comparison import FormulaRecord
 from ..common.notation import Sheet
 from .equations import EQ6, EQ9, EQ11, EQ13, EQ15
 from .model import general, model

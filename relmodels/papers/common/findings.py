@@ -1,0 +1,125 @@
+"""A paper's ``findings.yaml``: its slips, its equations and its conclusions.
+
+Sentences in it may hold LaTeX between dollars.
+"""
+
+from typing import Literal
+
+import yaml
+from pydantic import BaseModel, ConfigDict
+
+from ...study.audit.verdict import Record
+
+Certainty = Literal["paper", "copy", "reading"]
+
+
+class _Closed(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Shown(_Closed):
+    """LaTeX for what the notation cannot hold, such as dots. ``\\boxed`` marks the change."""
+
+    printed: str
+    corrected: str
+
+
+class Slip(_Closed):
+    """A wrong formula: the line of a formula file with this place and this first side.
+
+    ``corrected`` has whole equations, separated by semicolons, and is checked against the model; a
+    line that is wrong in several files has one for each. ``left`` is LaTeX for the left side.
+    A misprint that no line can hold has only ``shown``.
+    """
+
+    place: str
+    symbol: str
+    corrected: str | dict[str, str] | None = None
+    left: str | None = None
+    shown: Shown | None = None
+
+    def corrections(self, sheet: str) -> list[str]:
+        """The corrected equations for one formula file."""
+        text = self.corrected.get(sheet) if isinstance(self.corrected, dict) else self.corrected
+        return [line.strip() for line in text.split(";")] if text else []
+
+
+class Values(_Closed):
+    """The values of a table or figure that differ from the model's: all, or those listed."""
+
+    item: str
+    published: tuple[str, ...] = ()
+
+    def hold(self, record: Record) -> bool:
+        return record.item == self.item and record.published in (
+            self.published or [record.published]
+        )
+
+
+class Finding(_Closed):
+    """One slip: the ``formulas`` in which it stands, and the formulas and values that it spoils."""
+
+    id: str
+    title: str
+    certainty: Certainty | None
+    says: str
+    formulas: tuple[Slip, ...] = ()
+    consequences: tuple[Slip, ...] = ()
+    values: tuple[Values, ...] = ()
+
+
+class Equation(_Closed):
+    """A place in the paper. One that no formula file checks has a verdict here, and says why."""
+
+    place: str
+    about: str
+    verdict: Literal["holds", "definition", "unreadable", "missing"] | None = None
+    why: str = ""
+
+
+class Conclusion(_Closed):
+    """A claim in the paper's own words. The chapter has the evidence for the verdict."""
+
+    place: str
+    quote: str
+    verdict: Literal["holds", "holds in part", "fails", "cannot be tested"]
+    why: str
+    certainty: Certainty | None = None
+
+
+class Layout(_Closed):
+    """The parameters that run down a table and across it. With none across, its quantities do."""
+
+    title: str
+    down: tuple[str, ...]
+    across: tuple[str, ...] = ()
+
+
+class Review(_Closed):
+    """``notation`` has LaTeX for names, and ``quantities`` words for what the values are of."""
+
+    summary: str = ""
+    notation: dict[str, str] = {}
+    quantities: dict[str, str] = {}
+    tables: dict[str, Layout] = {}
+    findings: tuple[Finding, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    conclusions: tuple[Conclusion, ...] = ()
+
+    @staticmethod
+    def read(text: str) -> "Review":
+        """Every scalar stays text, so that printed digits keep their zeros."""
+        return Review.model_validate(yaml.load(text, yaml.BaseLoader))
+
+    def of_value(self, record: Record) -> Finding | None:
+        """The first finding that claims a value which differs."""
+        claiming = (f for f in self.findings if any(values.hold(record) for values in f.values))
+        return None if record.verdict == "reproduced" else next(claiming, None)
+
+    def slips(self) -> dict[tuple[str, str], tuple[Finding, Slip]]:
+        """Each wrong formula and its finding, by its place and symbol."""
+        return {
+            (slip.place, slip.symbol): (finding, slip)
+            for finding in self.findings
+            for slip in (*finding.formulas, *finding.consequences)
+        }

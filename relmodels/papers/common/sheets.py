@@ -1,0 +1,81 @@
+"""The verdicts on a paper's formula files.
+
+A line whose comment names a place is the paper's. Any other line is ours: an abbreviation, or an
+identity that must hold, so that what the paper is held against is itself checked.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ...files.formulas import Line, lines
+from ...model.errors import ModelError
+from ...model.system import System
+from ...study.audit.formulas import Checker, FormulaRecord
+from .findings import Review
+
+
+def checked(sheets: Mapping[str, tuple[str, System]], review: Review) -> list[FormulaRecord]:
+    """One record per printed formula, from the text and the model of each file, by its name.
+
+    A formula that several files hold is wrong if it is wrong in any.
+    """
+    found: dict[tuple[str, str], FormulaRecord] = {}
+    for name, (text, system) in sheets.items():
+        for record in _sheet(name, text, system, review):
+            key = record.place, record.symbol
+            if key not in found or (record.difference and not found[key].difference):
+                found[key] = record
+    for key, (finding, slip) in review.slips().items():
+        if not (key in found and found[key].difference):
+            if slip.corrected or not slip.shown:
+                raise ModelError(f"{slip.place}: no line for {slip.symbol} differs from the model")
+            found[key] = FormulaRecord(
+                *key, slip.shown.printed, "differs", mended=slip.shown.corrected
+            )
+        found[key] = replace(
+            found[key], note=finding.title, finding=finding.id, certainty=finding.certainty
+        )
+    order = {equation.place: number for number, equation in enumerate(review.equations)}
+    unread = (
+        FormulaRecord(e.place, e.about, None, "unreadable", note=e.why)
+        for e in review.equations
+        if e.verdict == "unreadable"
+    )
+    return sorted([*found.values(), *unread], key=lambda r: order.get(r.place, len(order)))
+
+
+def _sheet(name: str, text: str, system: System, review: Review) -> Iterator[FormulaRecord]:
+    checker, seen = Checker(system), set()
+    for line in lines(text):
+        try:
+            if record := _line(name, line, checker, review):
+                if (record.place, record.symbol) in seen:
+                    raise ModelError(f"{record.place} has two lines for {record.symbol}")
+                seen.add((record.place, record.symbol))
+                yield record
+        except ModelError as error:
+            raise ModelError(f"{name}.txt, line {line.number}: {error}") from None
+
+
+def _line(sheet: str, line: Line, checker: Checker, review: Review) -> FormulaRecord | None:
+    if not line.comment and checker.defines(line.formula):
+        return None
+    sides = checker.sides(line.formula)
+    wrong, at = checker.verdict(sides)
+    if not line.comment:
+        if wrong:
+            raise ModelError("this identity of ours does not hold")
+        return None
+    symbol, _, printed = (part.strip() for part in line.formula.partition("="))
+    record = FormulaRecord(
+        line.comment, symbol, printed, "identical", derived=checker.symbolic(sides[0])
+    )
+    if not wrong:
+        return record
+    _, slip = review.slips().get((line.comment, symbol), (None, None))
+    corrections = slip.corrections(sheet) if slip else []
+    if slip and (not corrections or any(checker.verdict(checker.sides(c))[0] for c in corrections)):
+        raise ModelError(f"the correction of {symbol} is missing, or differs from the model")
+    left, _, right = corrections[0].partition("=") if len(corrections) == 1 else ("", "", "")
+    mended = right.strip() if left.strip() == symbol else "; ".join(corrections)
+    return replace(record, verdict="differs", difference=at, mended=mended or None)
