@@ -19,14 +19,14 @@ FILE = r"```\{code-block\} \w+\n:caption: (\S+)\n(.*?)```"
 COMMAND = r"^\$ relmodels (.*)\n((?:(?!\$ |```).*\n)*)"
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "commands.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "audit.md"])
 def test_commands(page, run, tmp_path, monkeypatch):
     text = (BOOK / page).read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     for name, content in re.findall(FILE, text, re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
     examples = re.findall(COMMAND, text, re.MULTILINE)
-    assert len(examples) > 5
+    assert len(examples) > 1
     for command, shown in examples:
         status, out, err = run(*shlex.split(command))
         assert status == ("is wrong" in out or ("explained  " in out and "audit" in command)), err

@@ -65,7 +65,7 @@ class _Setter:
                 return self.whole(node) if self._text[node.start] == "(" else self._group(node)
             return self._group(node)
         if node.kind == "power":
-            base = self.set(first)
+            base = self._group(first) if first.kind == "group" else self.set(first)
             base = f"{{{base}}}" if first.kind == "name" and re.search("['^]", base) else base
             return f"{base}^{{{self.whole(node.parts[1]).replace(_BREAK, '')}}}"
         if node.kind == "signed":

@@ -27,7 +27,7 @@ def _quantity(review: Review, record: Record) -> Rich:
 
 
 def _corrected(record: Record) -> str:
-    return "no such value" if record.computed is None else like(record.published, record.computed)
+    return "" if record.computed is None else like(record.published, record.computed)
 
 
 def _entry(record: Record) -> Rich:
@@ -53,7 +53,10 @@ def table(review: Review, records: Sequence[Record], layout: Layout) -> Table:
 
 
 def listed(review: Review, records: Sequence[Record], others: Sequence[Record]) -> Table:
-    """Values that stand in no table. ``others`` are all those of the same items."""
+    """Values that stand in no table. ``others`` are all those of the same items.
+
+    Where the model determines no value the cell is blank, and the finding says why.
+    """
     changing = {
         item: varying([r for r in others if r.item == item]) for item in {r.item for r in records}
     }

@@ -7,6 +7,8 @@ the right value there are then held to the full comparison.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from difflib import SequenceMatcher
+from functools import partial
 from itertools import chain, combinations, islice
 from math import comb
 from typing import Any, NamedTuple
@@ -111,7 +113,7 @@ def mend(
             candidates = chain.from_iterable(combinations(f, count) for f in affordable)
             fits = list(islice(_fitting(whole, probe, wanted, candidates), 2000))
             fits += islice(_rebracketed(text, whole, probe, wanted), 20 * (count == 1))
-        for candidate in sorted(fits, key=_size)[:_MOST_CONFIRMED]:
+        for candidate in sorted(fits, key=partial(_size, text))[:_MOST_CONFIRMED]:
             mended = spliced(text, [splice for edit in candidate for splice in edit.splices])
             with suppress(ModelError):
                 if is_right(mended):
@@ -119,10 +121,12 @@ def mend(
     return None
 
 
-def _size(candidate: Candidate) -> int:
+def _size(text: str, candidate: Candidate) -> tuple[int, float]:
     """From the least change to the eye to the greatest."""
     ranks = "bar", "exponent", "sign", "subscript", "bracket", "symbol", "factor"
-    return sum(ranks.index(edit.kind) for edit in candidate)
+    splices = (splice for edit in candidate for splice in edit.splices)
+    alike = sum(SequenceMatcher(None, text[a:b], new).ratio() for a, b, new in splices)
+    return sum(ranks.index(edit.kind) for edit in candidate), -alike
 
 
 def _words(candidate: Candidate) -> str:
