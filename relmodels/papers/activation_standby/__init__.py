@@ -1,5 +1,7 @@
 """Parveen, Singh and Taneja (2023): how many cold spares, if each takes time to activate?"""
 
+from functools import partial
+
 from ...model.values import Values
 from ...study.audit.verdict import CUT_OFF, Printed
 from ...study.crossings import crossings
@@ -46,5 +48,8 @@ PAPER = Paper(
         "λ is 10/9 of the printed value, and C3 is also charged in the failed state": (
             lambda printed: compute(printed, CHARGED, 10 / 9)
         ),
+    },
+    sheets={
+        name: partial(model, N) for N, name in enumerate(("one", "two", "three", "four", "five"), 1)
     },
 )
