@@ -21,6 +21,7 @@ PAPER = Paper(
         "eq. 9 and 13 are used, eq. 11 with φ(φ+0.45) for θ(φ+μ), and eq. 15 multiplied by its "
         "bracket": lambda printed: value(model(), TABULATED_PROFIT, printed.parameters),
     },
+    sheets={"exponential": model, "general": general},
     recovered={"a": 0.6},
     notes={"Table 2": "a = 0.6 is not stated, and was recovered"},
 )

@@ -1,4 +1,4 @@
-"""The paper's final formulas as printed, which both its tables and its verdicts need."""
+"""The paper's final formulas as printed, from which its tables are obtained."""
 
 BRACKET = (
     "(lambda*(phi + lambda)*(theta + lambda + mu)*(theta*phi + lambda*(phi + mu))"
@@ -7,10 +7,6 @@ BRACKET = (
 )
 """The square bracket under eq. 9, 11, 13 and 15."""
 
-EQ6 = (
-    "(theta*phi + lambda*((theta + phi + lambda + mu) + a*(phi + lambda + mu)))"
-    "/(lambda*(theta*phi + lambda*(theta + phi + lambda + mu - a*theta) - a*theta*phi))"
-)
 EQ9 = "theta*phi*(phi + lambda + mu)*(theta*(phi + lambda) + lambda*(phi + lambda + mu))/" + BRACKET
 EQ11 = (
     "lambda*theta*(phi + mu)*(phi + lambda + mu)"
