@@ -13,4 +13,5 @@ PAPER = Paper(
     "System Supported by an Automatic Repair Mechanism.",
     model=model,
     compute=lambda printed: value(model(), printed.quantity, printed.parameters),
+    sheets={"general": general, "exponential": model},
 )
