@@ -8,7 +8,7 @@ __all__ = ["PAPER", "model"]
 
 
 def compute(printed: Printed) -> float | None:
-    """A cut-off has no value: it needs the costs, which the paper does not state."""
+    """A cut-off is not determined: it needs the costs, which the paper does not state."""
     if CUT_OFF.fullmatch(printed.quantity):
         return None
     return value(model(), printed.quantity.replace("mtsf", "steps_survived"), printed.parameters)
@@ -23,5 +23,6 @@ PAPER = Paper(
     "of Interdisciplinary Sciences 5(2), 131–142.",
     model=model,
     compute=compute,
+    sheets={"model": model},
     notes={"Section 10": "the MTSF counts the steps survived, one less than the steps to failure"},
 )
