@@ -1,5 +1,5 @@
 summary: >-
-  The recursions, the final formulas and the advice are right. The first row of each block of the two
+  The recursions, the final formulas and the trends are right. The first row of each block of the two
   tables, and one cut-off, need correcting.
 
 quantities:
@@ -20,18 +20,22 @@ findings:
     title: The first row of each block leaves out a failed state.
     certainty: paper
     says: >-
-      Every failed unit is inspected once and repaired once, so $p_2 B_0 = R B'_0$. The other seven
-      rows of each block obey this, and the first does not. Its values are obtained from the paper's
-      eq. 12-13, 20 and 27 with $\mu_2 = 0$, and so is the cut-off that lies next to such a row. The
-      paper does not state $p_2 = 0.1$ or the rows' labels; its 48 values of the MTSF fix both.
+      Both tables have the point $p_1 = 0.35$, $R = 0.1$, with the same MTSF. Its availability is
+      0.174119 in Table 2, and 0.23758 in a first row of Table 3. Every failed unit is inspected once
+      and repaired once, so $p_2 B_0 = R B'_0$. Seven rows of each block obey this, and the first does
+      not.
+
+      Its values are obtained from the paper's eq. 12-13, 20 and 27 with $\mu_2 = 0$, and so is the
+      cut-off that lies next to such a row. The paper does not state $p_2 = 0.1$, and the rows have no
+      labels in our copy; the 48 values of the MTSF fix both.
     values: [{item: Table 2}, {item: Table 3}, {item: Fig. 3}]
 
   - id: lost-square
     title: A square is missing from $1 - q_1^2$.
     certainty: copy
     says: >-
-      $S_0$ lasts while both units survive. The paper's tables use the right form, as its own relation
-      $P_{01} + P_{02} = 1$ demands, and text taken from a PDF often loses a superscript.
+      $S_0$ lasts while both units survive. The paper's tables and its relation $P_{01} + P_{02} = 1$
+      use the right form, and text taken from a PDF often loses a superscript.
     formulas:
       - {place: Section 2, symbol: P01, left: "P_{01}(t)", corrected: P01 = 2*p1*q1/(1 - q1^2)}
     consequences:
@@ -66,11 +70,12 @@ findings:
           corrected: MTSF = \lim_{h \to 1} \dfrac{N_1(h)}{D_1(h)} = \dfrac{N_1}{D_1}
 
 equations:
-  - {place: Section 2, about: "the $P_{ij}$"}
+  - {place: the limit in Section 2, about: "$P_{ij}$", verdict: definition, why: "It is the limit of $Q_{ij}$."}
+  - {place: Section 2, about: "the $P_{ij}$", why: The other eleven hold.}
   - {place: the relations in Section 2, about: "the sums of the $P_{ij}$"}
-  - {place: Section 3, about: the mean sojourn times}
+  - {place: Section 3, about: the mean sojourn times, why: The other five hold.}
   - {place: eq. 1-3, about: the recursions for the reliability}
-  - {place: eq. 4-5, about: the MTSF, why: $N_1/D_1$ holds.}
+  - {place: eq. 4-5, about: the MTSF, why: $N_1$ and $D_1$ hold.}
   - {place: eq. 6-11, about: the recursions for the availability}
   - {place: eq. 12-13, about: the availability}
   - {place: eq. 14-19, about: the recursions for the inspector}
@@ -90,16 +95,32 @@ conclusions:
   - place: Fig. 2
     quote: For $R = 0.05$, the profit function $P > \text{ or } = \text{ or } < 0$ as the failure rate $p_1 < \text{ or } = \text{ or } > 0.16782$.
     verdict: holds
-    why: So do the cut-offs 0.314 and 0.4407 for the other two values of $R$.
+    why: The model has the same cut-off.
+  - place: Fig. 2
+    quote: For $R = 0.1$, the profit function $P > \text{ or } = \text{ or } < 0$ as the failure rate $p_1 < \text{ or } = \text{ or } > 0.314$.
+    verdict: holds
+    why: The model has the same cut-off.
+  - place: Fig. 2
+    quote: For $R = 0.15$, the profit function $P > \text{ or } = \text{ or } < 0$ as the failure rate $p_1 < \text{ or } = \text{ or } > 0.4407$.
+    verdict: holds
+    why: The model has the same cut-off.
   - place: Fig. 3
-    quote: Figure 3 reflects the increasing performance of profit '$P$' w.r.t repairing (R)
+    quote: Figure 3 reflects the increasing performance of profit ' P ' w.r.t repairing (R)
     verdict: holds
     why: The profit rises over the whole range, for each $p_1$.
   - place: Fig. 3
     quote: For $p_1 = 0.35$, the profit function $P > \text{ or } = \text{ or } < 0$ as the repair rate $R > \text{ or } = \text{ or } < 0.10332$
     verdict: holds in part
     certainty: paper
-    why: The cut-off is 0.11352, and between the two the system makes a loss. The cut-offs for the other two values of $p_1$ are right.
+    why: The cut-off is 0.11352, and between the two the system makes a loss.
+  - place: Fig. 3
+    quote: For $p_1 = 0.4$, the profit function $P > \text{ or } = \text{ or } < 0$ as the repair rate $R > \text{ or } = \text{ or } < 0.13316$
+    verdict: holds
+    why: The model has the same cut-off.
+  - place: Fig. 3
+    quote: For $p_1 = 0.45$, the profit function $P > \text{ or } = \text{ or } < 0$ as the repair rate $R > \text{ or } = \text{ or } < 0.15396$
+    verdict: holds
+    why: The model has the same cut-off.
   - place: Section 7
     quote: the behavior of all reliability parameter can be studied according to different environmental conditions for any other model based on this concept
     verdict: cannot be tested
