@@ -13,6 +13,7 @@ import pytest
 import relmodels
 from relmodels import papers, show
 from relmodels.cli import cli
+from relmodels.papers.common import scores
 
 BOOK = Path(__file__).parent.parent / "book"
 FILE = r"```\{code-block\} \w+\n:caption: (\S+)\n(.*?)```"
@@ -70,7 +71,8 @@ def test_a_paper_is_added_as_the_contributors_page_says(tmp_path):
 
 def test_the_readme_has_the_computed_scorecard():
     text = (BOOK.parent / "README.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `(\w+)`.*?" + r"\| (\d+) " * 4, text, re.MULTILINE)
-    computed = show.scorecard(r for name, *_ in rows for r in papers.get(name).records()).rows
-    assert rows == [tuple(map(str, row)) for row in computed[:-1]]
-    assert "| all | {} | {} | {} | {} |".format(*computed[-1][1:]) in text
+    five = [paper for paper in map(papers.get, papers.names()) if paper.authors in text]
+    rows = scores.scorecard(five).rows
+    assert len(five) >= 5 and all(f"| {' | '.join(row)} |" in text for row in rows)
+    headline = r"(\d+) reproduce, (\d+) are shown wrong by the papers themselves, and (\d+) are"
+    assert list(re.search(headline, text).groups()) == re.findall(r"\d+", rows[-1][1])

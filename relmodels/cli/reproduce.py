@@ -30,7 +30,9 @@ def reproduce(paper: str | None, out: Path | None, as_json: bool) -> None:
     from .. import papers
     from ..files import output
     from ..files.records import values_csv
+    from ..papers.common.errata import SURE
     from ..show.verdicts import causes, scorecard
+    from ..typeset.document import Prose
 
     chosen = [papers.get(name) for name in ([paper] if paper else papers.names())]
     records = [record for each in chosen for record in each.records()]
@@ -48,7 +50,10 @@ def reproduce(paper: str | None, out: Path | None, as_json: bool) -> None:
         click.echo(causes(each.records()) if each.records() else "Our copy has no values.")
         counts = Counter(formula.verdict for formula in each.formulas())
         found = ", ".join(f"{verdict} {count}" for verdict, count in counts.most_common())
-        click.echo(f"Formulas: {found or 'none checked'}\n")
+        click.echo(f"Formulas: {found or 'none checked'}")
+        for finding in each.review.findings:
+            click.echo(f"- {Prose(finding.title).plain()} ({SURE[finding.certainty]})")
+        click.echo()
     if records:
         click.echo(scorecard(records))
 

@@ -122,7 +122,8 @@ def test_the_errata_list_every_discrepancy():
         unescape((HTML / "book/errata.html").read_text(encoding="utf-8")),
         papers.records(),
     )
-    assert all(f"<td>{r.published}</td>" in page for r in records if r.verdict != "reproduced")
+    differing = (r.published for r in records if r.verdict != "reproduced")
+    assert all(f"<td>{text}</td>" in page or f"<del>{text}</del>" in page for text in differing)
     with open(HTML / "values.csv", encoding="utf-8") as stream:
         assert [row["published"] for row in csv.DictReader(stream)] == [
             r.published for r in records

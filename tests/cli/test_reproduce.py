@@ -16,7 +16,7 @@ def test_json_has_a_record_per_value(run):
     records = json.loads(out)
     assert len(records) == 91
     keys = "paper item quantity parameters published computed verdict as_published cause"
-    assert list(records[0]) == keys.split()
+    assert list(records[0]) == [*keys.split(), "certainty", "finding"]
     assert (records[0]["published"], round(records[0]["computed"], 9)) == ("43.5333", 50)
     assert records[-1]["computed"] is None
 

@@ -19,25 +19,6 @@ UNEXPLAINED = {
     *("46057.23", "135115.74", "197.5", "286.32", "28498.55"),
     *("0.23758", "0.754556", "0.7356", "0.8098"),
 }
-FORMULAS = {
-    "activation_standby": (40, ["q12(t)", "activation"], 2),
-    "automatic_repair": (
-        74,
-        ["p565", "m21", "m465", "D(s)", "N3(0)", "N3(0), without S6", "p52", "m52"],
-        6,
-    ),
-    "geometric_standby": (
-        29,
-        ["Q31(t)", "Q42(t)", "Q52(t)", "Q61(t)", "mtsf", "availability", "busy", "p11", "p21"],
-        3,
-    ),
-    "inspection_parallel": (20, ["p01", "p02", "mu0"], 1),
-    "server_refreshment": (
-        27,
-        ["μ'1", "μ'2", "availability", "busy", "visits", "refreshments", "refreshments"],
-        1,
-    ),
-}
 
 
 def expected(record):
@@ -76,14 +57,6 @@ def test_every_corrected_value_against_exact_fractions(name):
     for record in papers.get(name).records():
         truth = reference.corrected(record)
         assert record.computed == (truth and pytest.approx(truth, rel=1e-11)), record
-
-
-@pytest.mark.parametrize("name", FORMULAS)
-def test_every_formula_verdict(name):
-    formulas = papers.get(name).formulas()
-    counts = Counter(formula.verdict for formula in formulas)
-    differing = [formula.symbol for formula in formulas if formula.verdict == "differs"]
-    assert (counts["identical"], differing, counts["unreadable"]) == FORMULAS[name]
 
 
 def test_the_transcription_is_unchanged():

@@ -49,7 +49,8 @@ def table(review: Review, records: Sequence[Record], layout: Layout) -> Table:
     columns = list(dict.fromkeys(column for row in cells.values() for column in row))
     rows = [(*key, *(row.get(column, "") for column in columns)) for key, row in cells.items()]
     header = [*(cell(f"${symbol_latex(name)}$") for name in layout.down), *columns]
-    return Table(header, rows, f"{records[0].item}, corrected: {layout.title}", fold=False)
+    changed = ", corrected" * any(r.verdict != "reproduced" for r in records)
+    return Table(header, rows, f"{records[0].item}{changed}: {layout.title}", fold=False)
 
 
 def listed(review: Review, records: Sequence[Record], others: Sequence[Record]) -> Table:

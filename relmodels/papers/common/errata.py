@@ -192,7 +192,14 @@ def errata(paper: Paper, evidence: str) -> str:
     if not found:
         return "\n\n".join([*blocks, "We found no discrepancy."])
     blocks += [f"{review.summary.strip()} [The chapter]({evidence}) has the evidence.".strip()]
-    blocks += [findings(paper).html]
+    shown = {grade: list[str]() for grade in SURE}
+    for number, finding in enumerate(found, 1):
+        shown[finding.certainty] += _finding(paper, number, finding)
+    blocks.append("\n".join([*shown["paper"], *shown[None]]))
+    for grade in ("copy", "reading"):
+        if count := sum(finding.certainty == grade for finding in found):
+            summary = f"{count} point{'s' * (count > 1)} in doubt, {SURE[grade]}"
+            blocks.append(_folded(summary, *shown[grade]))
     for item in review.tables:
         if any(record.verdict != "reproduced" for record in paper.records(item)):
             whole = table(paper, item)

@@ -29,10 +29,8 @@ def counts(paper: Paper) -> dict[str, Counter[str | None]]:
 
 def _cell(count: Counter[str | None]) -> str:
     unsure = count["copy"] + count["reading"] + count[None]
-    judged = count["right"] + count["paper"] + unsure
-    return (
-        f"{count['right']} right, {count['paper']} wrong, {unsure} in doubt" if judged else "none"
-    )
+    parts = {"right": count["right"], "wrong": count["paper"], "in doubt": unsure}
+    return ", ".join(f"{n} {word}" for word, n in parts.items() if n) or "none"
 
 
 def scorecard(papers: Iterable[Paper]) -> Table:

@@ -77,5 +77,7 @@ def _line(sheet: str, line: Line, checker: Checker, review: Review) -> FormulaRe
     if slip and (not corrections or any(checker.verdict(checker.sides(c))[0] for c in corrections)):
         raise ModelError(f"the correction of {symbol} is missing, or differs from the model")
     left, _, right = corrections[0].partition("=") if len(corrections) == 1 else ("", "", "")
-    mended = right.strip() if left.strip() == symbol else "; ".join(corrections)
+    mended = (
+        right.strip() if left.strip() == symbol and "=" not in right else "; ".join(corrections)
+    )
     return replace(record, verdict="differs", difference=at, mended=mended or None)
