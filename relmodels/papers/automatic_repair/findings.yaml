@@ -191,7 +191,7 @@ equations:
     about: $N_1(s)/D_1(s)$
     verdict: definition
     why: The paper does not print $N_1(s)$ or $D_1(s)$.
-  - {place: Availability (limit), about: $N_1(0)/D_1'(0)$, verdict: holds}
+  - {place: Availability (limit), about: $N_1(0)/D_1'(0)$, verdict: holds, why: The chapter takes this limit with the right numerator and denominator.}
   - place: Availability (numerator)
     about: $N_1(0)$
     verdict: unreadable
@@ -208,7 +208,7 @@ equations:
     about: $N_2(s)/D_1(s)$
     verdict: definition
     why: The paper does not print $N_2(s)$.
-  - {place: Busy Period of ARM (limit), about: $N_2(0)/D_1'(0)$, verdict: holds}
+  - {place: Busy Period of ARM (limit), about: $N_2(0)/D_1'(0)$, verdict: holds, why: The chapter takes this limit with the right numerator and denominator.}
   - place: Busy Period of ARM (numerator)
     about: $N_2(0)$
     verdict: unreadable
