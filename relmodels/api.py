@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from .model.collector import paused
 from .model.errors import ModelError
+from .model.matrix import from_matrix
 from .model.rule import MAX_STATES, grown
 from .model.system import System
 from .model.values import Values
@@ -96,6 +97,28 @@ class Model(System):
         """
         with paused():
             return cls(**grown(start, moves, up, failed, measures or {}, label, max_states), **rest)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        *,
+        up: Iterable[Any],
+        initial: Any = None,
+        states: Iterable[Any] | None = None,
+        time: str | None = None,
+        **rest: Any,
+    ) -> Self:
+        """Build a Markov model from a generator, or from the probabilities of one step.
+
+        ``matrix`` is a list of rows, an array, a sparse array or a DataFrame, with a row for each
+        state that is left. Its rows sum to 0 or to 1, which decides the ``time``; rates with an
+        empty diagonal need ``time="continuous"``. The ``states`` are a DataFrame's labels or are
+        numbered from 0, and the first is ``initial``. Other arguments go to the constructor.
+        """
+        declared = from_matrix(matrix, states, time)
+        first = next(iter(declared["states"]), None)
+        return cls(**declared, up=up, initial=first if initial is None else initial, **rest)
 
     def solve(
         self,
@@ -204,8 +227,13 @@ class Model(System):
     def elasticities(
         self, parameters: Values | None = None, *, measures: Iterable[str] | None = None
     ) -> "pd.DataFrame":
-        """The % change in each measure (columns) for 1% in each parameter (rows)."""
-        return design.elasticities(self, parameters, measures)
+        """The % change in each measure (columns) for 1% in each parameter (rows).
+
+        Each has six right digits, or is NaN.
+        """
+        from .study.elasticities import elasticities
+
+        return elasticities(self, parameters, measures)
 
     def audit(
         self,

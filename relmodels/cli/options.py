@@ -1,5 +1,6 @@
 """What the commands share: their options, and the reading of the model."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
@@ -13,13 +14,29 @@ Command = Callable[..., None]
 FILE = click.Path(path_type=Path, readable=False)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+
+
+def _times(context: object, option: object, texts: tuple[str, ...]) -> tuple[float, ...]:
+    from ..model.values import as_number
+
+    for text in (text for text in texts if re.search(r",0\d", text)):
+        raise ModelError(f"--at {text}: a comma separates times; write one number without it")
+    parts = (part for text in texts for part in text.split(","))
+    try:
+        return tuple(float(as_number(part, "t")) for part in parts)
+    except ModelError as error:
+        raise ModelError(
+            f"--at: a time must be a number, as in 10,20 or 5*8760 ({error})"
+        ) from None
+
+
 at_option = click.option(
     "--at",
     "times",
-    type=float,
+    callback=_times,
     multiple=True,
     metavar="T",
-    help="Also give the reliability and availability at time T. May be repeated.",
+    help="Also give the reliability and availability at time T, or at a,b,c. May be repeated.",
 )
 
 

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .errors import ModelError, Unsupported, listing, unknown
 from .expression import Expression
+from .frozen import Frozen, is_scipy
+from .laws import Law, named_law
 from .scope import Scope
 from .values import Floats, Points
-
-if TYPE_CHECKING:
-    from .laws import Law
 
 ARGUMENTS = {
     "exponential": ("rate", "mean"),
@@ -35,6 +34,7 @@ class Clock:
     distribution: str
     arguments: Mapping[str, Expression] = field(default_factory=dict)
     frozen: Any = None
+    law: Law | None = None
 
     def declaration(self) -> Any:
         """The clock as the constructor of a model takes it."""
@@ -65,18 +65,16 @@ class Clock:
                 )
         return values
 
-    def laws(self, points: Points) -> list["Law"]:
+    def laws(self, points: Points) -> list[Law]:
         """The distribution at each point. Points with equal arguments share one object."""
-        from .laws import Frozen, named_law
-
         if self.distribution == "general":
             raise Unsupported(
-                f"clock {self.name!r} is general, so the model has formulas but no numbers; "
+                f"clock {self.name!r} is general, so it has closed forms but no numbers; "
                 "name a distribution for it",
                 ("clocks", self.name),
             )
-        if self.frozen:
-            return [Frozen(self.frozen)] * points.count
+        if self.law:
+            return [self.law] * points.count
         values = self.values(points)
         rows = list(zip(*(column.tolist() for column in values.values()), strict=True))
         made = {
@@ -89,13 +87,11 @@ class Clock:
 def read_clock(name: str, declared: Any, scope: Scope) -> Clock:
     """Check a clock's declaration."""
     place, about = ("clocks", name), f"clock {name!r}"
-    if hasattr(declared, "ppf") and hasattr(declared, "dist"):
-        low, _ = declared.support()
-        if np.ndim(low) or not low >= 0:
-            raise ModelError(
-                f"{about} must be one distribution on [0, inf), but starts at {low}", place
-            )
-        return Clock(name, "scipy", frozen=declared)
+    if is_scipy(declared):
+        try:
+            return Clock(name, "scipy", frozen=declared, law=Frozen(declared))
+        except ModelError as error:
+            raise ModelError(f"{about} {error}", place) from None
     if not isinstance(declared, Mapping) or "distribution" not in declared:
         raise ModelError(
             f"{about} needs a distribution ({listing(ARGUMENTS)}), or a frozen SciPy one", place

@@ -5,18 +5,14 @@ millisecond to freeze a distribution, which a sweep would pay at every point.
 """
 
 import math
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from .errors import Unsupported
 from .values import Floats
 
 Atoms = tuple[Floats, Floats]
-_MOST_ATOMS = 20_000
 
 
 class Law:
@@ -145,58 +141,6 @@ class Lognormal(Law):
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
         return generator.lognormal(self.mu, self.sigma, count)
-
-
-class Frozen(Law):
-    """A frozen ``scipy.stats`` distribution."""
-
-    def __init__(self, frozen: Any) -> None:
-        self._frozen = frozen
-        self.low, self.high = map(float, frozen.support())
-        self._known: dict[tuple[str, bytes], Floats] = {}
-
-    def atoms(self) -> Atoms | None:
-        if not hasattr(self._frozen, "pmf"):
-            return None
-        if hasattr(self._frozen.dist, "xk"):
-            times = self.low + self._frozen.dist.xk - self._frozen.dist.xk[0]
-        else:
-            times = self.low + np.arange(_MOST_ATOMS)
-            if self._frozen.sf(times[-1]) > 1e-20:
-                raise Unsupported(f"a discrete clock may have {_MOST_ATOMS:,} values; simulate it")
-        masses = self._frozen.pmf(times)
-        return times[masses > 1e-300].astype(float), masses[masses > 1e-300]
-
-    def _call(self, method: str, x: Floats) -> Floats:
-        """Quantiles can be slow, so results are kept. Far out, SciPy warns or gives up."""
-        key = method, x.tobytes()
-        if key not in self._known:
-            with warnings.catch_warnings(action="ignore"):
-                try:
-                    self._known[key] = np.asarray(getattr(self._frozen, method)(x), float)
-                except (OverflowError, ValueError, RuntimeError):
-                    parts = (
-                        [self._call(method, half) for half in np.array_split(x, 2)]
-                        if x.size > 1
-                        else [x * np.nan]
-                    )
-                    self._known[key] = np.concatenate(parts)
-        return self._known[key]
-
-    def cdf(self, t: Floats) -> Floats:
-        return self._call("cdf", t)
-
-    def sf(self, t: Floats) -> Floats:
-        return self._call("sf", t)
-
-    def ppf(self, p: Floats) -> Floats:
-        return self._call("ppf", p)
-
-    def isf(self, p: Floats) -> Floats:
-        return self._call("isf", p)
-
-    def sample(self, generator: np.random.Generator, count: int) -> Floats:
-        return np.asarray(self._frozen.rvs(count, random_state=generator), float)
 
 
 def named_law(distribution: str, **given: float) -> Law:

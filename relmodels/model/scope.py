@@ -9,7 +9,7 @@ import numpy as np
 from .errors import ModelError, Place, listing
 from .expression import Expression, in_order, parse
 from .names import named, resolve
-from .values import Floats, Number, Points, Values, as_number
+from .values import Floats, Number, Points, Values, as_floats, as_number
 
 MAX_STEPS = 1_000_000
 """Numbers, names and operations in the distinct expressions of one model."""
@@ -118,11 +118,7 @@ class Scope:
 
 def as_column(values: Any, name: str) -> Floats:
     """Check the values that a parameter is to run through."""
-    try:
-        sized = hasattr(values, "__len__") or np.isscalar(values)
-        column = np.atleast_1d(np.asarray(values if sized else list(values), float))
-    except (TypeError, ValueError, OverflowError):
-        raise ModelError(f"the values of parameter {name!r} must be numbers") from None
+    column = as_floats(values, f"the values of parameter {name!r}")
     if column.ndim != 1 or not column.size:
         raise ModelError(f"parameter {name!r} needs a flat list of one value or more")
     for bad in column[~np.isfinite(column)]:

@@ -1,24 +1,15 @@
 """The times at which a system is asked about."""
 
 from collections.abc import Iterable
-from typing import Any
-
-import numpy as np
 
 from .errors import ModelError
 from .system import System
-from .values import Floats
+from .values import Floats, as_floats
 
 
 def checked_times(system: System, times: Iterable[float] | float) -> Floats:
     """Times that the system can be observed at."""
-    try:
-        values: Any = (
-            list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
-        )
-        checked = np.array(values, float).ravel()
-    except (TypeError, ValueError, OverflowError):
-        raise ModelError(f"times must be numbers, not {times!r:.60}") from None
+    checked = as_floats(times, "times").ravel()
     for time in checked[~((checked >= 0) & (checked < 1e200))]:
         raise ModelError(f"a time must be from 0 to 1e200, not {time}")
     for time in checked[(checked % 1 != 0) & system.discrete]:

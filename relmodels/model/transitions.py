@@ -1,7 +1,11 @@
 """Transitions, one by one as they are declared and in columns as the solvers read them."""
 
+import warnings
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .errors import ModelError, unknown
 from .names import several
@@ -69,8 +73,32 @@ def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, Any]:
             columns["probability" if discrete else "rate"] = items.weights
         return columns | {"source": items.source, "target": items.target}
     listed = several(items, ("transitions",))
+    if _is_matrix(listed):
+        advice = "; for a matrix, use Model.from_matrix"
+        if len(listed) != 3 or not isinstance(listed[0], list | tuple):
+            raise ModelError(f"transitions must be a list of moves{advice}", ("transitions",))
+        warnings.warn(f"the rows were read as (source, target, value){advice}", stacklevel=4)
     rows = [_as_transition(row, number, discrete) for number, row in enumerate(listed)]
     return {name: [row[i] for row in rows] for i, name in enumerate(Transition._fields)}
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    """Whether the items are the rows of a square of numbers, as of a generator or a step."""
+    if not rows or not all(
+        isinstance(r, list | tuple | np.ndarray) and len(r) == len(rows) for r in rows
+    ):
+        return False
+    if not all(isinstance(entry, Real) for row in rows for entry in row):
+        return False
+    table = np.array(rows, float)
+    if (
+        len(rows) != 3
+        or isinstance(rows[0], np.ndarray)
+        or (table < 0).any()
+        or (table[:, :2] % 1).any()
+    ):
+        return True
+    return bool(not table.diagonal().any() or (table.sum(axis=1) == 1).all())
 
 
 def _as_transition(item: Any, number: int, discrete: bool) -> Transition:

@@ -57,7 +57,7 @@ def as_number(value: object, name: str, place: Place = ()) -> Number:
             raise ModelError(f"parameter {name!r} must be a number, not {value!r}", place)
         kind, constant = expression.steps[-1]
         value = constant if kind == "number" else Rounded(carefully(expression, dict))
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
         raise ModelError(f"parameter {name!r} must be a number, not {value!r:.60}", place)
     near = _as_float(value)
     if not math.isfinite(near) or (value != 0 and abs(near) < 1e-300):
@@ -68,6 +68,28 @@ def as_number(value: object, name: str, place: Place = ()) -> Number:
     if isinstance(value, Integral) or (isinstance(value, Fraction) and value.denominator == 1):
         return int(as_fraction(value))
     return value if isinstance(value, Fraction) and as_fraction(near) != value else near
+
+
+def as_floats(values: Any, what: str) -> Floats:
+    """Some numbers, or one, as an array. NumPy would strip a duration or a quantity of its unit."""
+    try:
+        sized = hasattr(values, "__len__") or not isinstance(values, Iterable)
+        listed = values if sized else list(values)
+        items = listed if isinstance(listed, list | tuple) else [listed]
+        kinds = {np.asarray(item).dtype.kind for item in {type(i): i for i in items}.values()}
+        if kinds & set("mMc") or any(
+            hasattr(item, "units") or hasattr(item, "unit") for item in items[:1]
+        ):
+            raise ModelError(
+                f"{what} must be plain numbers in the model's own unit, not {values!r:.60}"
+            )
+        if np.ma.is_masked(listed):
+            raise ModelError(f"{what} must not be masked")
+        return np.atleast_1d(np.asarray(listed, float))
+    except ModelError:
+        raise
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"{what} must be numbers, not {values!r:.60}") from None
 
 
 def _as_float(value: Any) -> float:

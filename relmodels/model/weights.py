@@ -1,5 +1,7 @@
 """What drives each transition: a rate, a probability per step, or a share of a clock."""
 
+import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +17,14 @@ from .values import Floats, Indices, Points
 
 _ROUNDING = 1e-14
 """How far a sum of probabilities may stray from 1 through rounding alone."""
+_SINGLE = 6e-8
+"""The rounding of a probability in single precision."""
+
+
+def _half_unit(expression: Expression) -> float:
+    """How far rounding may have moved a number. One of under three decimals is taken as meant."""
+    found = re.fullmatch(r"\d*\.(\d{3,})", expression.text)
+    return max(0.5 * 10.0 ** -len(found[1]) if found else 0, _SINGLE)
 
 
 class Weights:
@@ -50,6 +60,9 @@ class Weights:
         self._shared_clock = self.clock[self._shared]
         self._clock_names = list(clocks)
         self.row = self._parse(given, scope)
+        every = np.arange(count) if discrete else self._shared
+        self._groups = graph.source[every] * max(len(clocks), 1) + np.maximum(self.clock[every], 0)
+        self._settle_sums(every, scope)
         self._shares = self.row[self._shared]
         for number, (name, clock) in enumerate(clocks.items()):
             mine = np.flatnonzero(self.clock == number)
@@ -79,17 +92,68 @@ class Weights:
                 )
         if self._discrete:
             every = np.arange(len(self.row))
-            self._check_sums(every, self.row, self._graph.source, np.nan_to_num(table), points)
+            self._check_sums(every, self.row, np.nan_to_num(table), points)
         elif self._shared.size:
-            groups = self._graph.source[self._shared] * len(self._clock_names) + self._shared_clock
-            self._check_sums(self._shared, self._shares, groups, table, points)
+            self._check_sums(self._shared, self._shares, table, points)
         return table
 
+    def _settle_sums(self, transitions: Indices, scope: Scope) -> None:
+        """Scale the rows that miss 1 by rounding alone, and note those that fall short of it."""
+        if not transitions.size:
+            return
+        graph, points = self._graph, scope.points()
+        values = np.array(
+            [
+                float(np.squeeze(points.evaluate(e))) if points.has(e) else np.nan
+                for e in self.expressions
+            ]
+        )
+        _, group = np.unique(self._groups, return_inverse=True)
+        totals = np.bincount(group, values[self.row[transitions]])
+        loops = graph.source[transitions] == graph.target[transitions]
+        whole = np.bincount(group, loops) > 0 if self._discrete else True
+        off = (totals > 1 + _ROUNDING) | (whole & (totals < 1 - _ROUNDING))
+        order, scaled, short = np.argsort(group, kind="stable"), [], []
+        edges = np.searchsorted(group[order], np.arange(len(totals) + 1))
+        for number in np.flatnonzero(off):
+            members = transitions[order[edges[number] : edges[number + 1]]]
+            row = [self.expressions[k] for k in self.row[members]]
+            state = f"{graph.states[graph.source[members[0]]]!r} ({totals[number]:.10g})"
+            constant = all(e.steps[-1][0] == "number" for e in row)
+            if constant and abs(totals[number] - 1) <= sum(map(_half_unit, row)):
+                if totals[number] > 1 or not self._discrete:
+                    self._scale(members, row)
+                    scaled.append(state)
+            elif self._discrete and totals[number] < 1:
+                stays = (
+                    e
+                    for k, e in zip(members, row, strict=True)
+                    if graph.source[k] == graph.target[k]
+                )
+                short += [state] * (constant or any(re.match(r"1\s*[-−]", e.text) for e in stays))
+        if scaled:
+            message = f"the probabilities of {listing(scaled)} miss 1 by rounding, and were scaled"
+            warnings.warn(message, stacklevel=4)
+        if short:
+            warnings.warn(
+                f"the probabilities of {listing(short)} include the stay, yet do not sum to 1; "
+                "the rest was added to the stay",
+                stacklevel=4,
+            )
+
+    def _scale(self, transitions: Indices, row: list[Expression]) -> None:
+        total = sum(expression.steps[-1][1] for expression in row)
+        for k, expression in zip(transitions.tolist(), row, strict=True):
+            self.row[k] = len(self.expressions)
+            share = expression.steps[-1][1] / total
+            self.expressions.append(Expression(expression.text, (("number", share),)))
+            self._first.append((k, "probability"))
+
     def _check_sums(
-        self, transitions: Indices, rows: Indices, groups: Indices, table: Floats, points: Points
+        self, transitions: Indices, rows: Indices, table: Floats, points: Points
     ) -> None:
         """A step's probabilities sum to at most 1, and the shares of a clock to exactly 1."""
-        distinct, group = np.unique(groups, return_inverse=True)
+        distinct, group = np.unique(self._groups, return_inverse=True)
         totals = np.zeros((len(distinct), points.count))
         np.add.at(totals, group, table[rows])
         excess = totals - 1 if self._discrete else abs(totals - 1)

@@ -72,6 +72,7 @@ def moments(transient: "Transient") -> Table:
             float(f"{m['error']:.1g}"),
         )
         for m in transient.records()
+        if not math.isnan(m["error"])
     ]
     return Table(("t", "reliability", "availability", "error"), rows)
 

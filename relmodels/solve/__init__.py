@@ -7,5 +7,6 @@ Each folder uses only those listed before it.
 - ``clocks/``: the kernel of a system with general clocks.
 - ``numeric.py`` and ``exact.py`` join those, for floats and for fractions. ``symbolic/`` does so
   for closed forms, ``steps/`` for the papers' own derivation, and ``transient/`` for given times.
+- ``precise.py`` gives measures with a bound on their error, by the best of those routes.
 - ``simulate/`` uses none of the others.
 """

@@ -5,15 +5,13 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
 from flint import fmpq
 
 from ..model.errors import Unsupported
 from ..model.expression import FUNCTIONS, OPERATORS, Expression, as_fraction, in_order
 from ..model.system import System
 from ..model.values import Rounded, Values
-from .markov.analysis import Analysis
-from .markov.kernel import markov_kernel
+from .markov.analysis import markov_analysis
 from .results import ByState, Solution, wanted
 
 MAX_STATES = 25_000
@@ -34,11 +32,8 @@ def solve_exactly(
     present = system.check(points)[:, 0] > 0
     values: dict[str, Any] = {name: as_fraction(value) for name, value in points.fixed.items()}
     exact = (_evaluate(expression, values) for expression in system.weights.expressions)
-    table = np.array([fmpq(value.numerator, value.denominator) for value in exact], object)
-    live = np.flatnonzero(present[system.weights.row])
-    rates = table[system.weights.row[live]][:, None]
-    kernel = markov_kernel(system, np.arange(len(system.states)), live, rates)
-    analysis, names = Analysis(system, lambda stop: kernel), wanted(system, measures)
+    weights = [fmpq(value.numerator, value.denominator) for value in exact]
+    analysis, names = markov_analysis(system, weights, present), wanted(system, measures)
     for name in in_order(system.measures, names, "measures"):
         measure = system.measures[name]
         if isinstance(measure, Expression):

@@ -81,7 +81,7 @@ class Batch:
     def probability(self, state: int) -> Column:
         """The long-run probability of a state."""
         value = self.analysis.long_run.occupancy[state]
-        column = as_floats(value).copy()
+        column = _as_column(value).copy()
         unsure = self._unsure(value, lambda analysis: analysis.long_run.occupancy[state])
         column[unsure] = np.where(column[unsure] < 1e-200, 0.0, math.nan)
         return column
@@ -99,7 +99,7 @@ class Batch:
             return self.expression(measure)
         if (value := self.analysis.basic(measure)) is None:
             return np.full(self.points.count, math.inf)
-        column = as_floats(value)
+        column = _as_column(value)
         _withhold(name, column, self._unsure(value, partial(Analysis.basic, measure=measure)))
         if isinstance(measure, TimeIn) and (most := column.astype(float, copy=False) > 0.99).any():
             rest = self._rest(name, self.analysis)
@@ -166,7 +166,7 @@ def _withhold(name: str, column: Column, unsure: Mask) -> None:
         )
 
 
-def as_floats(values: Array) -> Column:
+def _as_column(values: Array) -> Column:
     """A row of results as floats."""
     if not isinstance(values, Wide):
         return values

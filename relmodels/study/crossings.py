@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import ModelError
-from ..model.values import Floats, Mask
+from ..model.values import Floats, Mask, as_floats
 from ..solve.arithmetic.outofrange import OutOfRange
 
 Curve = Callable[[Floats], Any]
@@ -18,11 +18,10 @@ _MOST_POINTS = 100_000
 
 def checked_range(between: Any) -> tuple[float, float]:
     """The two ends of a range."""
-    try:
-        low, high = map(float, between)
-    except (TypeError, ValueError):
-        raise ModelError(f"a range is two numbers, not {between!r:.60}") from None
-    return low, high
+    ends = as_floats(between, "the ends of a range")
+    if ends.shape != (2,):
+        raise ModelError(f"a range is two numbers, not {between!r:.60}")
+    return float(ends[0]), float(ends[1])
 
 
 def search_grid(low: float, high: float) -> Floats:
@@ -52,8 +51,9 @@ def _clipped(value: OutOfRange) -> float:
 def crossings(curve: Curve, low: float, high: float) -> list[float]:
     """The zeros of a curve in ``[low, high]``, in order. An empty list means that it has none.
 
-    The search closes in on every change of sign on a grid, and on every dip toward zero, which
-    may hide two crossings between neighbouring points. A change of sign at a pole is left out.
+    The search closes in on every change of sign on a grid, and on whatever may hide crossings
+    between two of its points: a dip toward zero, a pole, or the edge of where the curve is defined.
+    A change of sign at a pole is left out.
 
     >>> [round(x, 7) for x in crossings(lambda x: (x - 0.3) * (x - 0.300001), 0, 1)]
     [0.3, 0.300001]
@@ -72,7 +72,7 @@ def crossings(curve: Curve, low: float, high: float) -> list[float]:
     ]
     while True:
         wide = np.diff(x) > np.maximum(1e-10 * np.abs(x[1:]), 1e-40 * (high - low))
-        cells = np.flatnonzero(_suspect(y) & wide)
+        cells = np.flatnonzero(_suspect(x, y) & wide)
         if not cells.size:
             break
         if len(x) > _MOST_POINTS:
@@ -92,12 +92,31 @@ def crossings(curve: Curve, low: float, high: float) -> list[float]:
     return [root for i, root in enumerate(roots) if not i or root - roots[i - 1] > 1e-9 * abs(root)]
 
 
-def _suspect(y: Floats) -> Mask:
-    """The cells of the grid at or beside a change of sign, or a dip that might reach zero."""
+def _suspect(x: Floats, y: Floats) -> Mask:
+    """The cells of the grid at or beside a change of sign, a dip, a pole or an edge."""
     sign, size = np.sign(y), np.abs(y)
-    cells: Mask = (sign[1:] != sign[:-1]) & ~np.isnan(sign[1:] * sign[:-1])
+    cells: Mask = (sign[1:] != sign[:-1]) & ~(np.isnan(y[1:]) & np.isnan(y[:-1]))
+    cells |= np.isinf(y[1:]) != np.isinf(y[:-1])
     left, middle, right = size[:-2], size[1:-1], size[2:]
     dips = (middle < left) & (middle <= right) & (middle < np.maximum(left, right) / 1.5)
+    dips[1:-1] |= _abrupt(x, y)
     cells[1:] |= dips
     cells[:-1] |= dips
     return cells | np.r_[False, cells[:-1]] | np.r_[cells[1:], False]
+
+
+def _abrupt(x: Floats, y: Floats) -> Mask:
+    """The inner points whose fourth difference stands far above those a few points away.
+
+    A pole shows so even where a level or a trend dwarfs it.
+    """
+    with np.errstate(all="ignore"):
+        u, rough = (x - x[0]) / (x[-1] - x[0]), y
+        for order in range(1, 5):
+            rough = np.diff(rough) / (u[order:] - u[:-order])
+        rough = abs(rough)
+        middle = u[2:-2]
+        miss = rough * abs(math.prod(middle - u[k : k + len(middle)] for k in (0, 1, 3, 4)))
+        padded = np.pad(rough, 5, constant_values=np.nan)
+        noise = 1e-9 * (abs(y[2:-2]) + np.median(abs(y[np.isfinite(y)]).tolist() or [0]))
+        return (rough > 20 * np.fmax(padded[:-10], padded[10:])) & (miss > noise)

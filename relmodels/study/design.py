@@ -1,25 +1,19 @@
-"""Design questions: where a measure breaks even, where it is best, and what moves it most."""
+"""Design questions: where a measure breaks even, and where it is best."""
 
 import math
-from collections.abc import Iterable
-from decimal import Decimal, localcontext
-from typing import TYPE_CHECKING, NamedTuple
+import warnings
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.errors import ModelError
-from ..model.measures import TimeIn
 from ..model.system import System
-from ..model.values import Floats, Values, long_decimals
+from ..model.values import Floats, Values
 from ..solve.arithmetic.outofrange import decimal_of
 from ..solve.numeric import Column, evaluate
-from ..solve.results import asked
 from .crossings import Curve, checked_range, crossings, search_grid
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_STEP = 1e-5
 _WORST = Decimal("Infinity")
 
 
@@ -71,7 +65,7 @@ def optimum(
     parameters: Values | None,
     minimize: bool,
 ) -> Optimum:
-    """Scan the range, and close in on the best point of the scan."""
+    """Scan the range, close in on the best point of the scan, and hold it against the ends."""
 
     def costs(text: str, x: Floats) -> list[Decimal]:
         """Decimals order values beyond the range of floats too."""
@@ -88,58 +82,48 @@ def optimum(
         # Floats cannot tell the best points apart, but their distance from a round number can.
         text = f"({quantity}) - ({float(least) * (1 if minimize else -1):.10g})"
         y = costs(text, x)
-    ends = {float(x[0]): y[0], float(x[-1]): y[-1]}
+    ends = [end for _, end in sorted(zip((y[0], y[-1]), x[[0, -1]].tolist(), strict=True))]
+    bests = []
     for _ in range(9):
         best = y.index(min(y))
         around = np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 17)
         x = np.unique(np.r_[around, x[best]])
         y = costs(text, x)
-    end, least = min(ends, key=ends.__getitem__), min(y)
-    with localcontext(long_decimals()):
-        at_end = ends[end] == least or float(abs(ends[end] / least - 1)) < 1e-12
-    at = end if at_end else float(x[y.index(least)])
-    return Optimum(
-        at, curve(system, quantity, parameter, parameters)(np.array([at])).item(0), at_end
+        bests.append(min(y))
+    at = float(x[y.index(bests[-1])])
+    at_end = at in ends or not _beats(
+        system, quantity, parameter, parameters, (at, ends[0]), minimize
     )
+    if at_end:
+        at = ends[0]
+    elif bests[-1].is_finite() and bests[-4] - bests[-1] > (bests[0] - bests[-1]) / 2 > abs(
+        bests[0]
+    ):
+        warnings.warn(f"{quantity} has no bound near {parameter} = {at:.6g}", stacklevel=3)
+    value = curve(system, quantity, parameter, parameters)(np.array([at])).item(0)
+    return Optimum(at, value, at_end)
 
 
-def elasticities(
-    system: System, parameters: Values | None = None, measures: Iterable[str] | None = None
-) -> "pd.DataFrame":
-    """The per cent change in each measure for one per cent in each parameter.
+def _beats(
+    system: System,
+    quantity: str,
+    parameter: str,
+    parameters: Values | None,
+    pair: tuple[float, float],
+    minimize: bool,
+) -> bool:
+    """Whether one point is better than another by more than the solver's error.
 
-    These are differences of second order, one-sided where a parameter is at its bound.
+    On a flat tail, rounding alone picks the best point of a scan.
     """
-    import pandas as pd
+    from ..solve.arithmetic.balls import of_expression, precision
+    from ..solve.precise import Forms, Precise
 
-    names = asked(system, measures)
-    point = system.points(parameters).fixed
-    base = evaluate(system, system.points(parameters), names)
-    near_one = [
-        k for k in names if isinstance(system.measures.get(k), TimeIn) and base[k][0] > 0.99
-    ]
-    texts = {name: f"{name} - 1" if name in near_one else name for name in names}
-    rows = {}
-    for parameter, value in point.items():
-        rows[parameter] = [math.nan] * len(names)
-        for steps, weights in (
-            ((0, -1, 1), (0, -1, 1)),
-            ((0, -1, -2), (3, -4, 1)),
-            ((0, 1, 2), (-3, 4, -1)),
-        ):
-            x = float(value) * (1 + _STEP * np.array(steps))
-            if all(is_valid(system, point | {parameter: v}) for v in x):
-                found = evaluate(system, system.points(parameters, {parameter: x}), texts.values())
-                rows[parameter] = [_slope(found[texts[k]], weights, base[k][0]) for k in names]
-                break
-    return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), names)
-
-
-def _slope(heights: Column, weights: tuple[int, ...], base: float) -> float:
-    centre, exact = decimal_of(base), [decimal_of(height) for height in heights]
-    if not centre or not all(value.is_finite() for value in (centre, *exact)):
-        return math.nan
-    change = sum((w * value for w, value in zip(weights, exact, strict=True)), Decimal(0))
-    if abs(change) <= abs(exact[0]) / 10**14:  # rounding alone
-        return 0.0
-    return float(change / centre) / (2 * _STEP)
+    forms, expression = Forms(system), system.expression(quantity)
+    fixed = system.scope.points(parameters).fixed
+    name, error = system.scope.settable(parameter), 1e-12 if system.markov else 1e-10
+    with precision(2000):
+        first, second = (
+            of_expression(expression, Precise(forms, fixed | {name: x}, error)) for x in pair
+        )
+        return bool(second.is_nan() or (first < second if minimize else first > second))

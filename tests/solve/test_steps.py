@@ -18,6 +18,7 @@ from tests import oracle
 from tests.systems import age_replacement, awkward, chains, erlang_models, numbered, queue, repaired
 
 GENERAL = {"distribution": "general"}
+pytestmark = pytest.mark.filterwarnings("ignore:.*include the stay")
 
 
 def put_in(steps, values=(), named=None):

@@ -1,8 +1,11 @@
+import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 from relmodels import ModelError, Transition, Unsupported
@@ -132,3 +135,64 @@ def test_a_short_stop_after_each_long_period(period, mu, t, answered):
         assert_within(model.transient(t), "availability", truth, 0.05)
     except Unsupported:
         assert not answered
+
+
+@settings(max_examples=4)
+@example(0.3, 6840, 2, 0)
+@given(
+    st.sampled_from([0.1, 0.2, 0.3, 0.5, 0.8, 1, 2.5]),
+    st.sampled_from([300, 6840]),
+    st.integers(1, 4),
+    st.sampled_from([0, 0, 1e-6, -1e-6, 1e-3, -1e-3, 0.4]),
+)
+def test_a_stated_error_holds_behind_an_infinite_density(shape, scale, periods, offset):
+    """A Weibull life that is renewed every 190."""
+    clocks = {
+        "life": {"distribution": "weibull", "shape": shape, "scale": scale},
+        "limit": {"distribution": "deterministic", "value": 190},
+    }
+    moves = [
+        Transition(0, 0, clock="limit", restart=True),
+        Transition(0, 1, clock="life"),
+        (1, 0, 0.1),
+    ]
+    t = 190 * (periods + offset)
+    hazard = t // 190 * (190 / scale) ** shape + (t % 190 / scale) ** shape
+    try:
+        found = numbered(2, moves, {1}, clocks=clocks).transient(t)
+    except Unsupported:
+        assert shape < 0.5 and abs(offset) < 0.01
+    else:
+        assert abs(found.reliability[0] - np.exp(-hazard)) <= found.error[0]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [np.timedelta64(2, "D"), np.timedelta64(48, "h")],
+        [1, np.timedelta64(2, "D")],
+        np.array(["2026-01-01"], "datetime64[D]"),
+        pd.to_timedelta([1, 2], "h"),
+        pd.Timedelta(1, "h"),
+        np.array([1 + 2j]),
+        np.ma.masked_equal([1, 2], 2),
+    ],
+)
+def test_a_number_with_a_unit_or_a_mask_is_refused(times):
+    for ask in (standby().transient, lambda x: standby().sweep({"mu": x})):
+        with pytest.raises(ModelError, match="must"):
+            ask(times)
+    with pytest.raises(ModelError, match="must be a number"):
+        standby().solve({"mu": np.timedelta64(2, "D")})
+
+
+def test_one_refused_time_leaves_the_others(run, tmp_path):
+    moves = [(i, i + 1, 1) for i in range(1100)] + [(i + 1, i, 1) for i in range(1100)]
+    numbered(1101, moves, {1}).save(tmp_path / "m.yaml")
+    status, out, err = run("solve", tmp_path / "m.yaml", "--at", "1,2*3", "--at", "1e9", "--json")
+    found = [moment["reliability"] for moment in json.loads(out)["transient"]]
+    assert (status, found) == (0, [pytest.approx(np.exp(-1)), pytest.approx(np.exp(-6)), None])
+    assert "at t = 1e+09" in err
+    assert [run("solve", tmp_path / "m.yaml", "--at", t)[0] for t in ("1e9", "1,000", "x")] == [
+        2
+    ] * 3

@@ -42,3 +42,17 @@ def test_a_search_that_has_no_answer_says_why():
         standby().break_even("mtsf", "lambda", (1, 0))
     with pytest.raises(ModelError, match="whole stretch"):
         standby().break_even("0*mtsf", "lambda", (1, 2))
+
+
+@given(st.integers(1, 999), st.integers(-1, 7), st.sampled_from([0, 1, 1000]))
+def test_roots_beside_a_pole_or_an_edge(place, power, trend):
+    at, level = place / 1000.3, 10.0**power
+    with np.errstate(all="ignore"):
+        for curve, gap in (
+            (lambda x: np.sqrt(x - at) - level**-0.5 / 100, 1e-4 / level),
+            (lambda x: np.log(x - at) + np.log(level) + 9, np.exp(-9) / level),
+        ):
+            assert crossings(curve, 0, 2) == pytest.approx([at + gap], rel=1e-9)
+        found = crossings(lambda x: 1 / (x - at) - trend * (x - at) - 20 * level, at - 0.01, 2)
+    roots = np.roots([trend, 20 * level, -1]) + at
+    assert found == pytest.approx(sorted(roots[roots > at - 0.01]), rel=1e-9)

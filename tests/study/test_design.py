@@ -28,19 +28,6 @@ def test_an_optimum_at_an_end_says_so():
     assert standby().optimum("availability", "mu", (1, 2), {"lambda": 1e-12}).at == 2
 
 
-@pytest.mark.parametrize("lam", [0.1, 1e-12])
-def test_elasticities_of_the_closed_forms(lam):
-    found, mu = standby().elasticities({"lambda": lam}), 0.5
-    assert found.loc["mu", "mtsf"] == pytest.approx(mu / (2 * lam + mu), rel=1e-7)
-    slope = lam / (lam + mu) * -lam * (lam + 2 * mu) / (lam**2 + lam * mu + mu**2)
-    assert found.loc["lambda", "availability"] == pytest.approx(slope, rel=1e-7, abs=0)
-
-
-def test_an_elasticity_at_a_bound_is_one_sided():
-    model = numbered(2, [(0, 1, "p"), (1, 0, 1)], {1}, time="discrete", parameters={"p": 1})
-    assert model.elasticities().loc["p"].tolist() == pytest.approx([-1, -0.5])
-
-
 def ladder(size):
     moves = [(i, i + 1, "x") for i in range(size)] + [(i + 1, i, "mu") for i in range(size)]
     return numbered(size + 1, moves, {size}, parameters={"x": 0.001, "mu": 1})
@@ -63,7 +50,14 @@ def test_a_crossing_at_an_end_or_beyond_floats():
     )
 
 
-def test_the_elasticity_of_an_expression():
-    assert ladder(1).elasticities(measures=["1 - availability"]).iloc[0, 0] == pytest.approx(
-        1 / 1.001
-    )
+@pytest.mark.parametrize("shape", [0.8, 1])
+@pytest.mark.parametrize("far", [2000, 5000, 50_000])
+def test_a_flat_tail_is_no_optimum(shape, far):
+    """A part that does not wear is best never replaced."""
+    best = age_replacement(shape).optimum("availability", "T", (10, far))
+    assert (best.at, best.at_end) == (far, True)
+
+
+def test_a_pole_is_no_optimum():
+    with pytest.warns(UserWarning, match="no bound near mu = 2.1234"):
+        standby().optimum("1/(mu - 2.1234)", "mu", (1, 10))

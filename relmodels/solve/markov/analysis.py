@@ -1,12 +1,16 @@
 """The measures of a kernel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from ...model.measures import Count, FirstFailure, TimeIn
 from ...model.system import System
+from ...model.values import Mask
 from ..arithmetic.arrays import Array, total
-from .kernel import Kernel
+from .kernel import Kernel, markov_kernel
 from .longrun import LongRun, first_passage, long_run
 
 
@@ -31,3 +35,11 @@ class Analysis:
         if isinstance(measure, TimeIn):
             return total(self.long_run.occupancy[measure.states])
         return self.long_run.count(measure.transitions)
+
+
+def markov_analysis(system: System, weights: Sequence[Any], present: Mask) -> Analysis:
+    """Of a Markov model, from a number of any kind for each distinct weight that is ``present``."""
+    live = np.flatnonzero(present[system.weights.row])
+    rates = np.array(weights, object)[system.weights.row[live]][:, None]
+    kernel = markov_kernel(system, np.arange(len(system.states)), live, rates)
+    return Analysis(system, lambda stop: kernel)

@@ -26,11 +26,10 @@ from ...typeset.table import Table, by_columns
 from ..results import Results
 from .experiments import Averages, Laboratory
 from .paths import Rules
+from .unseen import SEEN, unseen
 
 _LISTED = 200
 """States are estimated one by one in models up to this size."""
-_SEEN = 30
-"""Paths in which something must be seen before its size is estimated."""
 _MORE = "allow more events, or use solve"
 
 
@@ -138,10 +137,11 @@ class _Estimator:
         self._level = (1 + confidence) / 2
         self._found: dict[str, Estimate] = {}
         self._samples: list[dict[str, Floats]] = [{}, {}]  # from lifetimes, and from averages
-        _, self._lasting = self._classes(rules.possible)
+        self._margins: dict[str, float] = {}
+        _, self._lasting, self._ends = self._classes(rules.possible)
 
-    def _classes(self, live: Mask) -> tuple[Mask, Mask]:
-        """The states that the diagram can reach, and those that it never leaves for good."""
+    def _classes(self, live: Mask) -> tuple[Mask, Mask, int]:
+        """The states that can be reached, those never left for good, and their closed sets."""
         size, source, target = (
             len(self._system.states),
             self._system.source[live],
@@ -150,7 +150,8 @@ class _Estimator:
         moves = csr_array((np.ones(len(source)), (source, target)), (size, size))
         reached = np.isin(np.arange(size), breadth_first_order(moves, self._system.start)[0])
         label = connected_components(moves, connection="strong")[1]
-        return reached, reached & ~np.isin(label, label[source[label[source] != label[target]]])
+        lasting = reached & ~np.isin(label, label[source[label[source] != label[target]]])
+        return reached, lasting, len(np.unique(label[lasting]))
 
     def _mean(self, sample: Floats, most: float = math.inf) -> Estimate:
         mean = float(sample.mean())
@@ -159,9 +160,27 @@ class _Estimator:
         )
         return Estimate(min(mean, most), max(mean - half, 0), min(mean + half, most))
 
+    def _widened(
+        self, name: str, found: Estimate, margin: float, size: float, most: float = math.inf
+    ) -> Estimate:
+        """Allow for what the unseen paths could add, unless that is half the ``size`` itself."""
+        assert found.low is not None and found.high is not None
+        if not margin <= size / 2:
+            return Estimate(None, note=f"paths too rare to observe could change it much; {_MORE}")
+        self._margins[name] = margin
+        note = (
+            "widened for paths too rare to observe"
+            if margin > (found.high - found.low) / 4
+            else None
+        )
+        return Estimate(
+            found.estimate, max(found.low - margin, 0), min(found.high + margin, most), note
+        )
+
     def from_lifetimes(self, laboratory: Laboratory, generator: np.random.Generator) -> None:
         system = self._system
-        reached, lasting = self._classes(self._rules.possible & ~system.is_failed[system.source])
+        live = self._rules.possible & ~system.is_failed[system.source]
+        reached, lasting, _ = self._classes(live)
         endless = (lasting & ~system.is_failed).any()
         # Among rival clocks, a path in the diagram may be one that no clock can take.
         doubtful = (self._rules.uses.sum(axis=0) > 1).any() and (reached & system.is_failed).any()
@@ -170,7 +189,12 @@ class _Estimator:
             note = "there is a path on which the system never fails"
             self._found["mtsf"] = Estimate(math.inf, math.inf, math.inf, note)
         elif sample.size:
-            self._found["mtsf"], self._samples[0]["mtsf"] = self._mean(sample), sample
+            missed = unseen(self._rules, laboratory.fired, live, ~system.is_failed)
+            # A rare turn may also end a life early, which a sample with no spread would not show.
+            early = missed.departures.sum() * sample.mean() * (sample.std() < sample.mean() / 3)
+            margin = (missed.time.sum() + early) / sample.size if sample.any() else 0
+            self._found["mtsf"] = self._widened("mtsf", self._mean(sample), margin, sample.mean())
+            self._samples[0]["mtsf"] = sample
         else:
             self._found["mtsf"] = Estimate(None, note=f"failure is too rare to observe; {_MORE}")
 
@@ -200,21 +224,39 @@ class _Estimator:
             self._found |= dict.fromkeys([*sets, *counts], none)
             return dict.fromkeys(listed, none)
 
-        def fraction(mask: Mask) -> tuple[Estimate, Floats]:
+        paths = averages.time.shape[1]
+        missed = unseen(self._rules, laboratory.fired, self._rules.possible, self._lasting)
+        watched = 2 * averages.window * paths
+        # A rare turn on the way in may lead to another closed set of states.
+        elsewhere = missed.departures[~self._lasting].sum() / paths * (self._ends > 1)
+
+        def fraction(name: str, mask: Mask) -> tuple[Estimate, Floats]:
             sample = _total(averages.time, states[mask])
             rest = _total(averages.time, states[~mask])
             sides = [(sample, mask), (rest, ~mask)]
-            rare = any(np.count_nonzero(x) < _SEEN and (m & self._lasting).any() for x, m in sides)
-            return _TOO_RARE if rare else self._mean(sample, 1), sample
+            rare = any(np.count_nonzero(x) < SEEN and (m & self._lasting).any() for x, m in sides)
+            if rare:
+                return _TOO_RARE, sample
+            share, margin = float(sample.mean()), 0.0
+            if (mask & self._lasting).any() and (~mask & self._lasting).any():
+                gain, loss = missed.time[mask].sum() * (1 - share), missed.time[~mask].sum() * share
+                margin = max(gain, loss) / watched + elsewhere
+            return self._widened(
+                name, self._mean(sample, 1), margin, min(share, max(1 - share, 0)), 1
+            ), sample
 
         for name, mask in sets.items():
-            self._found[name], self._samples[1][name] = fraction(mask)
+            self._found[name], self._samples[1][name] = fraction(name, mask)
         for name, mask in counts.items():
             sample = self._samples[1][name] = _total(averages.firings, transitions[mask])
             possible = (mask & self._rules.possible & self._lasting[system.source]).any()
-            rare = possible and np.count_nonzero(sample) < _SEEN
-            self._found[name] = _TOO_RARE if rare else self._mean(sample)
-        return {name: fraction(np.arange(size) == i)[0] for i, name in enumerate(listed)}
+            rare = possible and np.count_nonzero(sample) < SEEN
+            rate = float(sample.mean())
+            lost = rate * (missed.time.sum() / watched + elsewhere) if possible and rate else 0
+            margin = lost + missed.firings[mask].sum() / watched
+            found = self._widened(name, self._mean(sample), margin, rate)
+            self._found[name] = _TOO_RARE if rare else found
+        return {name: fraction("", np.arange(size) == i)[0] for i, name in enumerate(listed)}
 
     def _settled(self, averages: Averages, states: Indices) -> bool:
         """No time in passing states, no stay or clock as long as a window, and no drift."""
@@ -293,6 +335,11 @@ class _Estimator:
                     min(fewest, count),
                 )
         half = float(stdtrit(fewest - 1, self._level)) * math.sqrt(variance)
+        for basic in (n for n in basics if self._margins.get(n) and math.isfinite(centre)):
+            moved = (
+                np.float64(self._found[basic].estimate) + np.array([-1, 1]) * self._margins[basic]
+            )
+            half += float(np.nanmax(abs(value({basic: moved}) - centre), initial=0))
         return Estimate(centre, centre - half, centre + half)
 
 

@@ -13,12 +13,35 @@ _OVERHEAD = 300
 _FEWEST = 60
 
 
+class _Tally:
+    """Weighted counts of transitions. They are added up in batches: a model may have millions."""
+
+    def __init__(self, size: int) -> None:
+        self._counts, self._held, self._weight = np.zeros(size + 1), 0, 1.0
+        self._waiting: list[Indices] = []
+
+    def add(self, fired: Indices, weight: float) -> None:
+        if weight != self._weight or self._held > len(self._counts) + 100_000:
+            self.total()
+        self._waiting.append(fired)
+        self._held, self._weight = self._held + len(fired), weight
+
+    def total(self) -> Floats:
+        if self._waiting:
+            fired = np.concatenate(self._waiting) + 1
+            self._counts += self._weight * np.bincount(fired, minlength=len(self._counts))
+        self._waiting, self._held = [], 0
+        return self._counts[1:]
+
+
 class Laboratory:
     """Runs experiments on one system. ``spend`` is told of the events as they are used."""
 
     def __init__(self, rules: Rules, budget: int, spend: Callable[[int], object]) -> None:
         self._rules, self._budget, self._spend = rules, budget, spend
-        self.tied = False
+        self.tied, self._kept = False, 0
+        self.fired = np.zeros(len(rules.weights))
+        """How often each transition fired in what the last experiment returned, roughly."""
 
     def _step(self, paths: Paths) -> tuple[Indices, int]:
         fired, cost = paths.step(), max(len(paths.state), _OVERHEAD)
@@ -34,6 +57,7 @@ class Laboratory:
         """
         count, spent, allowed = len(paths.state), 0, self._budget / 3
         while paths.number.size and spent < self._budget:
+            self._kept = count
             done, cost = advance()
             spent += cost
             if spent > allowed:
@@ -47,17 +71,20 @@ class Laboratory:
         """Times to the first failure; none if they could not all be followed to their end."""
         failed = self._rules.system.is_failed
         paths = Paths(self._rules, int(np.clip(self._budget // 200, _FEWEST, 200_000)), generator)
-        ends = np.zeros(len(paths.state))
+        ends, fired = np.zeros(len(paths.state)), _Tally(len(self.fired))
         if failed[self._rules.system.start]:
             return ends
 
         def advance() -> tuple[Mask, int]:
-            fired, cost = self._step(paths)
-            done = failed[paths.state] | (fired < 0)
+            moves, cost = self._step(paths)
+            fired.add(moves, len(ends) / max(self._kept, 1))
+            done = failed[paths.state] | (moves < 0)
             ends[paths.number[done]] = paths.time[done]
             return done, cost
 
-        return ends[: self._finish(paths, advance)]
+        kept = self._finish(paths, advance)
+        self.fired = fired.total() * kept / len(ends)
+        return ends[:kept]
 
     def snapshots(self, times: Floats, generator: np.random.Generator) -> tuple[Indices, Mask]:
         """Each path's state at each time, and whether it had not yet failed."""
@@ -120,17 +147,19 @@ class Laboratory:
         time, firings = (
             np.zeros((2, count, kinds.max(initial=0) + 1)) for kinds in (states, transitions)
         )
-        rows, clipped = np.arange(count), edges[:2]
+        rows, clipped, tally = np.arange(count), edges[:2], _Tally(len(self.fired))
         for _ in range(steps):
             kind = states[paths.state]
             fired, _ = self._step(paths)
             before, clipped = clipped, np.minimum(np.maximum(paths.time, edges[:2]), edges[1:])
             time[:, rows, kind] += clipped - before
             if (fired >= 0).any():
+                tally.add(fired[paths.time <= edges[2]], 1)
                 firings[:, rows, transitions[fired]] += (edges[:2] < paths.time) & (
                     paths.time <= edges[1:]
                 )
             if (paths.time >= edges[2]).all():
+                self.fired = tally.total()
                 return Averages(time / length, firings / length, length, paths.ages()), horizon
         return None, 0.8 * float(paths.time.min())
 

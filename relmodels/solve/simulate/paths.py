@@ -19,7 +19,7 @@ class Rules:
         general = np.unique(system.weights.clock[system.weights.clock >= 0])
         self.laws = [clocks[number].laws(points)[0] for number in general]
         # A cause is 0 for the rates taken together, or 1 plus the place of a clock.
-        cause = np.where(
+        self.cause = cause = np.where(
             system.weights.clock < 0, 0, np.searchsorted(general, system.weights.clock) + 1
         )
         self.causes = len(general) + 1

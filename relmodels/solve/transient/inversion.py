@@ -3,7 +3,7 @@ r"""State probabilities over time under general clocks, by inverting their Lapla
 $s P^*(s)$ is the long-run distribution of the system restarted at rate $s$, so the transform comes
 from the same kernel and the same elimination, with complex weights. The inversion is the damped
 Fourier series on the line $\Re s = A/2t$, summed with a smooth filter. Its terms are doubled until
-the sum settles, and the last change is the stated error.
+the sum settles, and the last change, with all that would follow at its pace, is the error.
 
 Three things would deceive that estimate, and are treated apart. A chain of fixed times from the
 start makes the probabilities jump: the jumps are listed and taken out of the transform. At a long
@@ -94,8 +94,9 @@ class Inversion:
         while terms < min(needed, _MOST):
             terms *= 2
         while True:
-            half, most, full = self._sums(t, terms, jumps, (0.5, 0.75, 1))
+            quarter, half, most, full = self._sums(t, terms, jumps, (0.25, 0.5, 0.75, 1))
             error = max(self._doubt(rough, full, t / terms) for rough in (half, most))
+            error = max(error, _still_to_come(quarter, half, full))
             if error < (_FLOOR if terms < _MOST else _FAIR) or terms > _MOST:
                 break
             terms = min(4 * terms, _MOST) if terms < _MOST else 4 * _MOST
@@ -263,6 +264,18 @@ class Inversion:
                     if p > 1e-13
                 ]
         return firings
+
+
+def _still_to_come(quarter: Floats, half: Floats, full: Floats) -> float:
+    """The rest of a geometric series of changes, doubled.
+
+    Behind a density that is infinite at 0 the sums creep toward their limit, and the last change
+    is a small part of the way.
+    """
+    before, last = half - quarter, full - half
+    steady = (before * last > 0) & (abs(last) > _FLOOR / 100)
+    ratio = np.minimum(last[steady] / before[steady], 0.98)
+    return float((abs(last[steady]) * ratio / (1 - ratio)).sum())
 
 
 def _discounted(race: Race, rule: list[tuple[Floats, Floats]], s: Any) -> Any:

@@ -1,6 +1,7 @@
 """Reliability, point availability and state probabilities at given times."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from ...model.errors import Unsupported
+from ...model.errors import Unsupported, listing
 from ...model.system import System
 from ...model.times import checked_times
 from ...model.values import Floats, Mask, Values
@@ -29,7 +30,10 @@ _WORST = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Transient:
-    """Arrays with a value per time. ``error`` estimates the absolute error of each probability."""
+    """Arrays with a value per time. ``error`` estimates the absolute error of each probability.
+
+    A time that is refused among others has NaN throughout.
+    """
 
     times: Floats
     reliability: Floats
@@ -84,11 +88,20 @@ def transient(
             bound = np.array([e for _, e in pairs])  # type: ignore[assignment]
         found.append(probabilities)
         error = np.maximum(error, bound)
-    for time, size in zip(checked[~(error <= _WORST)], error[~(error <= _WORST)], strict=True):
-        raise Unsupported(
-            f"at t = {time:g} the probabilities change too abruptly to be found (the error would "
-            f"be {size:.1g}), as in a periodic system at a long horizon; use simulate"
+    refused = ~(error <= _WORST) | np.isnan(np.hstack(found)).any(axis=1)
+    if refused.any():
+        why = (
+            f"with {len(start):,} states, that is too long a horizon for these rates; ask for an "
+            "earlier time, or use the long-run values"
+            if system.markov
+            else "the probabilities change too abruptly to be found, as in a periodic system at a "
+            "long horizon; use simulate"
         )
+        message = f"at t = {listing(f'{time:g}' for time in checked[refused])} {why}"
+        if refused.all():
+            raise Unsupported(message)
+        warnings.warn(message, stacklevel=3)
+        found[0][refused] = found[1][refused] = error[refused] = np.nan
     free, stopped = found
     reliability, availability = (
         np.minimum(table[:, mask].sum(axis=1), 1)
@@ -109,13 +122,8 @@ def _markov(system: System, weights: Floats, moving: Mask, times: Floats) -> Flo
     leaving = moves.sum(axis=1)
     rate = 1.0 if system.discrete else float(leaving.max()) or 1.0
     jump = csr_array((moves / rate + diags_array(np.maximum(1 - leaving / rate, 0))).T)
-    if rate * times.max(initial=0) * (jump.nnz + 20_000) > _MOST_WORK:
-        raise Unsupported(
-            f"with {size:,} states, t = {times.max():g} is too long a horizon for these rates; "
-            "ask for an earlier time, or use the long-run values"
-        )
-    found, now = np.empty((len(times), size)), 0.0
-    for i in np.argsort(times):
+    found, now = np.full((len(times), size), np.nan), 0.0
+    for i in np.argsort(times)[np.sort(times) * rate * (jump.nnz + 20_000) <= _MOST_WORK]:
         start = _stepped(jump, start, rate * (times[i] - now), system.discrete)
         found[i], now = start, times[i]
     return found

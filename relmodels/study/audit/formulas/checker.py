@@ -187,7 +187,8 @@ class Checker:
                 values[name] = self.symbolic(inner)
             elif name not in system.scope.declared and (inner or name in notation.quantities):
                 form = notation.form(name) if inner else notation.quantities[name]
-                values[name] = notation.limits.quantities.names.written_out(form)
+                if form is not None:
+                    values[name] = notation.limits.quantities.names.written_out(form)
         return as_sympy(expression, values)
 
     def _mend(self, sides: list[Expression]) -> Mending | None:

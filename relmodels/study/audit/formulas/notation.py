@@ -4,25 +4,21 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 
 import sympy
 
 from ....model.errors import ModelError, Unsupported, unknown
-from ....model.expression import FUNCTIONS, Expression
+from ....model.expression import FUNCTIONS
 from ....model.measures import Count, FirstFailure, TimeIn
 from ....model.names import ALIASES, resolve
 from ....model.system import System
 from ....model.values import Values
-from ....solve.steps.limits import Limits
+from ....solve.precise import Forms
 from ....solve.steps.names import Names
 from ....solve.steps.periods import Closed, Curve, Memoryless
-from ....solve.steps.quantities import Quantities, Row
-from ....solve.symbolic.transforms import mean_name
-from ....solve.symbolic.weights import SymbolicWeights
+from ....solve.steps.quantities import Row
 from ....typeset.letters import spelled
-
-_ORDERS = ("", "_1", "_2", "_3", "_4")
 
 
 def _bare(name: str) -> str:
@@ -32,32 +28,16 @@ def _bare(name: str) -> str:
     return re.sub("^P", "p", word)
 
 
-class Notation:
+class Notation(Forms):
     """`find` gives a name its one spelling, under which the tables here hold its meaning.
 
     The technique's names are worked out only if a formula uses one.
     """
 
     def __init__(self, system: System, fixed: Values) -> None:
-        self.system, self._fixed = system, fixed
-        self.means = {mean_name(clock, system.scope.declared): clock for clock in system.clocks}
-        self.stars = {
-            f"{clock}_star{suffix}": (clock, order)
-            for clock in system.clocks
-            for order, suffix in enumerate(_ORDERS)
-        }
+        super().__init__(system, fixed)
         self.absent: set[str] = set()
         """Names of moves that the model does not have. They are 0."""
-        self.form = cache(self._form)
-
-    @cached_property
-    def limits(self) -> Limits:
-        return Limits(Quantities(SymbolicWeights(self.system, self._fixed)))
-
-    def _form(self, name: str) -> sympy.Expr:
-        measure = self.system.measures[name]
-        assert not isinstance(measure, Expression)
-        return self.limits.form(name, measure)
 
     def rows(self, stop: bool) -> dict[int, Row]:
         """The regenerative states that the technique can treat."""

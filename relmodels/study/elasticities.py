@@ -1,0 +1,146 @@
+"""The per cent change in each measure for one per cent in each parameter.
+
+A derivative is taken from the polynomial through nearby points, and the step is halved until two
+estimates agree. The measures come as balls, so what rounding leaves of a difference is known.
+Where they can have any precision, the first step is 1e-30 and no scale of the model matters.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from functools import cache, partial
+from itertools import islice, pairwise
+
+import numpy as np
+import pandas as pd
+
+from ..model.errors import listing
+from ..model.expression import Expression, as_fraction, in_order
+from ..model.measures import FirstFailure
+from ..model.system import System
+from ..model.values import Values
+from ..solve.arithmetic.balls import Ball, ball, of_expression, precision
+from ..solve.precise import Forms, Precise
+from ..solve.results import asked
+from .design import is_valid
+
+_BITS = 2500
+_ROUNDING = 4e-15
+"""The relative error of floats from one point to the next."""
+_WANTED = 2e-7
+_TINY, _FIRST = Fraction(1, 10**30), Fraction(1, 100)
+_HALVINGS = 40
+_STENCILS = [
+    [Fraction(k, 8) for k in eighths]
+    for eighths in ((8, -8, 4, -4), (0, -8, -4, -2, -1), (0, 8, 4, 2, 1))
+]
+"""Both sides, or one where a parameter is at its bound. Halving the step reuses most points."""
+
+
+def elasticities(
+    system: System, parameters: Values | None = None, measures: Iterable[str] | None = None
+) -> pd.DataFrame:
+    """A row per parameter. An entry whose six digits cannot be found is NaN, with a warning."""
+    expressions = {text: system.expression(text) for text in asked(system, measures)}
+    points, forms = system.points(parameters), Forms(system)
+    system.scope.require(points, (e for text in expressions.values() for e in _parts(system, text)))
+    system.check(points)
+    fixed, rows, withheld = points.fixed, {}, []
+    centre = Precise(forms, fixed, _ROUNDING)
+
+    @cache
+    def near(name: str, change: Fraction) -> Precise | None:
+        moved = fixed | {name: as_fraction(fixed[name]) * (1 + change)}
+        return (
+            centre
+            if not change
+            else Precise(forms, moved, _ROUNDING)
+            if is_valid(system, moved)
+            else None
+        )
+
+    with precision(_BITS):
+        bases = {text: of_expression(e, centre) for text, e in expressions.items()}
+        for name in fixed:
+            rows[name] = [math.nan] * len(bases)
+            for k, (text, base) in enumerate(bases.items()):
+                if not base.is_finite() or base.contains(0):
+                    continue
+                if not fixed[name] or name not in _uses(system, expressions[text]):
+                    rows[name][k] = 0.0
+                elif (found := _slope(partial(near, name), expressions[text], base)) is None:
+                    withheld.append(f"{text} in {name}")
+                else:
+                    rows[name][k] = found
+            near.cache_clear()
+    if withheld:
+        message = f"rounding leaves no digits of the elasticity of {listing(withheld)}"
+        warnings.warn(message, stacklevel=3)
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), list(expressions))
+
+
+def _parts(system: System, expression: Expression) -> list[Expression]:
+    """An expression, and those of the measures that it rests on."""
+    used = in_order(system.measures, system.measures.keys() & expression.names, "measures")
+    return [expression, *(m for k in used if isinstance(m := system.measures[k], Expression))]
+
+
+def _uses(system: System, expression: Expression) -> set[str]:
+    """The names that can matter. What happens after a failure is nothing to the MTSF."""
+    names = {name for part in _parts(system, expression) for name in part.names}
+    basic = [m for k, m in system.measures.items() if k in names and not isinstance(m, Expression)]
+    moves = np.full(len(system.source), bool(basic))
+    if all(isinstance(measure, FirstFailure) for measure in basic):
+        moves &= ~system.is_failed[system.source]
+    clocks = [*system.clocks.values()]
+    parts = [system.weights.expressions[row] for row in np.unique(system.weights.row[moves])]
+    for number in set(np.unique(system.weights.clock[moves]).tolist()) - {-1}:
+        parts += clocks[number].arguments.values()
+    return names.union(*(part.names for part in parts))
+
+
+Near = Callable[[Fraction], Precise | None]
+
+
+def _slope(near: Near, expression: Expression, base: Ball) -> float | None:
+    """The elasticity; NaN if the parameter cannot move, and None if rounding hides it."""
+    exact = base.rad() < 1e-200 * abs(base.mid())
+    moved = False
+    for first, most in [(_TINY, 2)] * exact + [(_FIRST, _HALVINGS)]:
+        estimates = islice(_estimates(near, expression, first), most)
+        for rough, fine in pairwise(estimate / base for estimate in estimates):
+            moved, size = True, abs(fine.mid())
+            if abs(fine - rough).upper() <= _WANTED * size:
+                return float(fine)
+            if (
+                first == _TINY
+                and fine.rad() < 1e-300
+                and size <= abs(rough.mid()) / 4 + 1e-300 < 1e-100
+            ):
+                return 0.0  # all that is left shrinks with the step
+            if not fine.rad() < _WANTED * size:
+                break
+    return None if moved else math.nan
+
+
+def _estimates(near: Near, expression: Expression, step: Fraction) -> Iterator[Ball]:
+    """The derivative by the relative change in a parameter, at ever shorter steps."""
+    for _ in range(_HALVINGS):
+        for stencil in _STENCILS:
+            points = [near(step * x) for x in stencil]
+            if all(points):
+                heights = (of_expression(expression, point) for point in points if point)
+                yield sum(
+                    ball(_weight(stencil, x) / step) * y
+                    for x, y in zip(stencil, heights, strict=True)
+                )
+                break
+        step /= 2
+
+
+def _weight(stencil: list[Fraction], x: Fraction) -> Fraction:
+    """The slope at 0 of the polynomial that is 1 at ``x`` and 0 at the other points."""
+    others = [other for other in stencil if other != x]
+    slope = sum(math.prod(-b for b in others if b != a) for a in others)
+    return Fraction(slope) / math.prod(x - other for other in others)
