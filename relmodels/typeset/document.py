@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from .letters import GREEK
 from .maths import Equations
-from .words import in_html, in_latex, inline_html
+from .pdflatex import for_pdflatex
+from .words import escaped, in_html, inline_html
 
 _SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "to": "→", "infty": "∞"}
 
@@ -89,11 +90,15 @@ class Document:
 
     def latex(self) -> str:
         """Text for the body of a LaTeX document that uses amsmath."""
+        return for_pdflatex(self.source())
+
+    def source(self) -> str:
+        """The same, with letters as they were typed."""
         return "\n\n".join(
             self._written(
-                lambda title: f"\\subsection*{{{in_latex(title)}}}",
-                lambda prose: prose.written(in_latex, "${.latex}$".format),
-                Equations.environment,
+                lambda title: f"\\subsection*{{{escaped(title)}}}",
+                lambda prose: prose.written(escaped, "${.latex}$".format),
+                Equations.source,
             )
         )
 

@@ -10,7 +10,8 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from .letters import GREEK, spelled
+from .letters import GREEK, normal, spelled
+from .pdflatex import for_pdflatex
 from .signs import STAR, upright
 
 _WIDTH = 36
@@ -20,20 +21,19 @@ _WIDTH = 36
 def name_latex(name: str) -> str:
     r"""A name in mathematics. Nothing in it is read as LaTeX.
 
-    >>> print(*map(name_latex, ["lambda", "C0", "μ_1", "repair_rate"]))
-    \lambda C_{0} \mu_{1} \mathrm{repair\_rate}
+    >>> print(*map(name_latex, ["lambda", "C0", "μ_1", "repair_rate", "λ_część"]))
+    \lambda C_{0} \mu_{1} \mathrm{repair\_rate} \mathrm{\text{λ}\_\text{część}}
     """
-    name = "MTSF" if name == "mtsf" else spelled(name)
-    parts = re.fullmatch(r"([A-Za-z]+)(?:_?([0-9]+))?", name)
-    if parts:
-        stem = parts[1]
-        stem = "\\" + stem if stem in GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
-        return stem + (f"_{{{parts[2]}}}" if parts[2] else "")
-    letters = (
-        c if c.isascii() and c.isalnum() else r"\_" if c == "_" else f"(U{ord(c):04X})"
-        for c in name
-    )
-    return rf"\mathrm{{{''.join(letters)}}}"
+    name = "MTSF" if name == "mtsf" else normal(name)
+    parts = re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+))?", name)
+    stem, index = parts.groups() if parts else (name, None)
+    if stem in GREEK or stem in GREEK.values():
+        stem = "\\" + spelled(stem)
+    elif not re.fullmatch("[A-Za-z]", stem):
+        safe = re.sub(r"[^\w\x80-\U0010ffff]", lambda c: f"(U{ord(c[0]):04X})", stem)
+        words = (word if word.isascii() else rf"\text{{{word}}}" for word in safe.split("_"))
+        stem = r"\mathrm{" + r"\_".join(words) + "}"
+    return stem + (f"_{{{index}}}" if index else "")
 
 
 class Factor(sympy.Symbol):  # type: ignore[misc]
@@ -88,7 +88,9 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 def latex(expression: Any, names: Mapping[str, str] | None = None) -> str:
     """An expression in LaTeX. ``names`` has the LaTeX of some symbols and functions."""
     text = re.sub(r"\\phi(?![a-z])", r"\\varphi", _Printer(names or {}).doprint(expression))
-    return re.sub(r"(?<=[\w}]) (?=\\mathrm)", r" \\, ", text)  # a word needs room in a product
+    # A word needs room on both sides in a product.
+    text = re.sub(r"(\\mathrm\{(?:[^{}]|\{[^{}]*\})*\}) (?=[A-Za-z])", r"\1 \\, ", text)
+    return re.sub(r"(?<=[\w}]) (?=\\mathrm)", r" \\, ", text)
 
 
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
@@ -108,7 +110,7 @@ def width(text: str) -> float:
     (3.0, 2.5)
     """
     signs = iter(
-        re.findall(r"\\[a-zA-Z]+|\\.|\S", re.sub(r"\\(mathrm|left|right|boxed)", "", text))
+        re.findall(r"\\[a-zA-Z]+|\\.|\S", re.sub(r"\\(mathrm|text|left|right|boxed)", "", text))
     )
 
     def one(sign: str) -> float:
@@ -184,9 +186,13 @@ class Equations:
         rows = zip(self.lines, [*breaks, ""], strict=False)
         return "".join(f"{left} &{right} {end}" for (left, right), end in rows)
 
-    def environment(self) -> str:
-        """The lines for a LaTeX document."""
+    def source(self) -> str:
+        """The lines for a LaTeX document, with letters as they were typed."""
         return f"\\begin{{align*}}\n{self.body()}\n\\end{{align*}}"
+
+    def environment(self) -> str:
+        """The same for pdfLaTeX."""
+        return for_pdflatex(self.source())
 
     def _repr_latex_(self) -> str:
         return f"$$\\begin{{aligned}}\n{self.body()}\n\\end{{aligned}}$$"

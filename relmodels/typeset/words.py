@@ -3,23 +3,18 @@
 import html
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
 from .letters import GREEK, NAME
+from .pdflatex import for_pdflatex
 
 _TEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{letter: rf"\ensuremath{{\{name}}}" for name, letter in GREEK.items()},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
-    **{"≠": r"\ensuremath{\neq}", "−": "-", "∞": r"\ensuremath{\infty}", "*": "{*}"},
-    **{"→": r"\ensuremath{\to}", "±": r"\ensuremath{\pm}", "·": r"\ensuremath{\cdot}"},
-    **{"⊙": r"\ensuremath{\odot}", "⊗": r"\ensuremath{\otimes}"},
-    **{"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''"},
+    **{"*": "{*}", "`": r"\textasciigrave{}", '"': r"\UseTextSymbol{T1}{\textquotedbl}", "\n": " "},
 }
-_ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßčšžřěćńśźżłőű"
 
 
 def greek(text: str) -> str:
@@ -57,18 +52,14 @@ def in_html(text: str) -> str:
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
 
 
+def escaped(text: str) -> str:
+    """Text for LaTeX: no sign is read as a command, and no pair of them joins into another."""
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", text.translate(str.maketrans(_TEX)))
+
+
 def in_latex(text: str) -> str:
-    """Text for pdfLaTeX. A character that it cannot set is shown by its code point."""
-
-    def sign(letter: str) -> str:
-        if letter in _TEX:
-            return _TEX[letter]
-        if letter.isspace():
-            return " "
-        plain = (letter.isascii() and letter.isprintable()) or letter.lower() in _ACCENTED
-        return letter if plain else f"(U+{ord(letter):04X})"
-
-    return "".join(map(sign, unicodedata.normalize("NFKC", text)))
+    """Text for pdfLaTeX."""
+    return for_pdflatex(escaped(text))
 
 
 def inline_html(latex: str) -> str:

@@ -5,29 +5,28 @@ from typing import Any
 
 from ...model.system import System
 from ...typeset.document import Document
-from ...typeset.maths import Equations
+from ...typeset.maths import Equations, width
+from ...typeset.pdflatex import for_pdflatex, unsettable
 from ...typeset.table import Table, text_of
-from ...typeset.words import in_latex
-from ..diagrams import Diagram, arrows, kind, laid_out
+from ...typeset.words import escaped
+from ..diagrams import Diagram
 from ..plots import Picture
+from . import tikz
 from .sections import Section
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=25mm]{geometry}
-\usepackage{amsmath,longtable,pgfplots}
-\pgfplotsset{compat=1.16}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}\usepackage[T1]{fontenc}}{}
+\usepackage{amsmath,longtable}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 """
-_SHAPES = {
-    "up": "(0,0) ellipse ({x} and {y})",
-    "down": "({x},0) -- ({h},{y}) -- (-{h},{y}) -- (-{x},0) -- (-{h},-{y}) -- ({h},-{y}) -- cycle",
-    "failed": "(-{x},-{y}) rectangle ({x},{y})",
-}
 _COLUMNS = 6
 _CHARACTERS = 85
 """What fits on one line of a table."""
+_WIDEST = 1000
+"""Characters in a line of a formula. At about twice this, TeX stops with an error."""
 
 
 def render(model: System, sections: list[Section]) -> str:
@@ -36,24 +35,40 @@ def render(model: System, sections: list[Section]) -> str:
         f"\\section{{{title}}}\n" + "\n\n".join(_part(model, part.value) for part in parts)
         for title, parts in sections
     )
-    title = f"\\title{{{in_latex(model.name)}}}\\author{{}}\\date{{}}"
-    return f"{_PREAMBLE}{title}\n\\begin{{document}}\n\\maketitle\n\n{body}\n\n\\end{{document}}\n"
+    title = f"\\title{{{escaped(model.name)}}}\\author{{}}\\date{{}}"
+    if unsettable(title + body):
+        body = f"(U+\\dots) is the code point of a character that pdfLaTeX cannot set.\n\n{body}"
+    start = f"{_PREAMBLE}{tikz.PREAMBLE}{title}\n\\begin{{document}}\n\\maketitle"
+    return for_pdflatex(f"{start}\n\n{body}\n\n\\end{{document}}\n")
 
 
 def _part(model: System, value: Any) -> str:
     if isinstance(value, str):
-        return in_latex(value)
-    if isinstance(value, Equations):
-        return value.environment()
-    if isinstance(value, Document):
-        return value.latex()
+        return escaped(value)
+    if isinstance(value, Equations | Document):
+        if _widest(value) > _WIDEST:
+            return "Left out: a formula is far too wide for a page. It is in the HTML report."
+        return value.source()
     if isinstance(value, Table):
         return "\n".join(_tables(value))
     if isinstance(value, Diagram):
-        return f"\\begin{{center}}\n{_diagram(model)}\n\\end{{center}}\n{in_latex(value.legend)}"
+        return f"{tikz.diagram(model)}\n{escaped(value.legend)}"
     if isinstance(value, Picture):
-        return _plot(value)
+        return tikz.plot(value.chart)
     return "Left out: the explorer needs a browser, and is in the HTML report."
+
+
+def _widest(value: Any) -> float:
+    if isinstance(value, Document):
+        return max(
+            (_widest(part) for parts in value.sections.values() for part in parts), default=0
+        )
+    lines = value.lines if isinstance(value, Equations) else ()
+    return max((width(left + right) for left, right in lines), default=0)
+
+
+def _length(text: str) -> int:
+    return len(text) + len("U+0000()") * len(unsettable(text))
 
 
 def _tables(table: Table) -> Iterator[str]:
@@ -61,7 +76,7 @@ def _tables(table: Table) -> Iterator[str]:
     for first in range(1, max(len(table.header), 2), _COLUMNS):
         kept = [0, *range(first, min(first + _COLUMNS, len(table.header)))]
         rows = [[text_of(row[i]) for i in kept] for row in (table.header, *table.rows)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        widths = [max(map(_length, column)) for column in zip(*rows, strict=True)]
         room = max(_CHARACTERS - sum(w + 3 for w in widths if w <= 20), 20) / max(
             sum(w > 20 for w in widths), 1
         )
@@ -69,7 +84,7 @@ def _tables(table: Table) -> Iterator[str]:
             "r" if table.numeric()[i] else "l" if w <= max(room, 20) else f"p{{{room / 2:.0f}em}}"
             for i, w in zip(kept, widths, strict=True)
         )
-        head, *body = (" & ".join(map(in_latex, row)) + r" \\" for row in rows)
+        head, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
         yield "\n".join(
             [
                 f"\\begin{{longtable}}{{{''.join(kinds)}}}",
@@ -78,49 +93,3 @@ def _tables(table: Table) -> Iterator[str]:
                 r"\end{longtable}",
             ]
         )
-
-
-def _diagram(model: System) -> str:
-    drawing, labels = laid_out(model), arrows(model)
-    *_, width, height = map(float, drawing.graph_attr["bb"].split(","))
-    scale = min(0.8, 440 / width, 560 / height)
-    lines = [
-        f"\\begin{{tikzpicture}}[x=1pt, y=1pt, scale={scale:.3f}, transform shape, font=\\large]"
-    ]
-    for node in drawing.nodes():
-        i, (x, y) = int(node), (36 * float(node.attr[key]) for key in ("width", "height"))
-        shape = _SHAPES[kind(model, i)].format(x=round(x, 1), y=round(y, 1), h=round(x / 2, 1))
-        outline = "very thick" if i == model.start else "thin"
-        lines.append(f"\\draw[{outline}, shift={{({node.attr['pos']})}}] {shape};")
-        lines.append(f"\\node at ({node.attr['pos']}) {{{in_latex(model.states[i][:48])}}};")
-    for edge in drawing.edges():
-        # Graphviz gives Bezier points, after the tip of the arrow at the start ("s") or end ("e").
-        tip, first, *rest = edge.attr["pos"].split()
-        path = f"({first})" + "".join(
-            " .. controls ({}) and ({}) .. ({})".format(*rest[k : k + 3])
-            for k in range(0, len(rest), 3)
-        )
-        lines.append(
-            f"\\draw[-latex] {path} -- ({tip[2:]});"
-            if tip[0] == "e"
-            else f"\\draw[latex-] ({tip[2:]}) -- {path};"
-        )
-        ends = tuple(map(int, edge[::-1] if tip[0] == "s" else edge))
-        lines.append(f"\\node at ({edge.attr['lp']}) {{{in_latex(labels[ends[0], ends[1]])}}};")
-    return "\n".join([*lines, r"\end{tikzpicture}"])
-
-
-def _plot(picture: Picture) -> str:
-    chart = picture.chart
-    axes = f"xlabel={{{in_latex(chart.x)}}}, ylabel={{{in_latex(chart.y)}}}, width=12cm, height=7cm"
-    lines = [
-        r"\begin{center}\begin{tikzpicture}",
-        f"\\begin{{axis}}[{axes}, legend style={{at={{(0.97,0.5)}}, anchor=east}}]",
-    ]
-    for style, (name, column) in zip(("solid", "dashed"), chart.curves.items(), strict=False):
-        points = " ".join(f"({x:.6g},{y:.6f})" for x, y in column.items())
-        lines += [
-            f"\\addplot[thick, {style}] coordinates {{{points}}};",
-            f"\\addlegendentry{{{in_latex(name)}}}",
-        ]
-    return "\n".join([*lines, r"\end{axis}", r"\end{tikzpicture}\end{center}"])

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...model.errors import ModelError, Unsupported
 from ...model.system import System
 from ...solve.numeric import solve
@@ -17,7 +15,7 @@ from ...solve.symbolic import Derivation
 from ...solve.transient import transient
 from ...study.audit.search import audit
 from ...study.audit.verdict import Printed, Record
-from ...study.design import elasticities
+from ...study.elasticities import elasticities
 from ...typeset.words import number
 from .. import summaries, verdicts
 from ..diagrams import diagram
@@ -124,7 +122,7 @@ class _Contents:
         step = math.ceil(step) if model.discrete else step
         yield Part("The chance R(t) of no failure by time t, and the chance A(t) of being up at t.")
         yield Part(
-            over_time(transient(model, step * np.arange(37))),
+            over_time(transient(model, [step * k for k in range(37)])),
             f"show.over_time(model.transient([{step!r} * k for k in range(37)]))",
         )
 
