@@ -3,16 +3,19 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ..model.errors import Unsupported
 from ..model.expression import Expression, as_fraction
 from ..model.measures import Count, TimeIn
 from ..model.system import System
 from ..model.values import Values
+from ..solve.arithmetic.rational import as_sympy
 from ..typeset.letters import spelled
 
 _KEYWORDS = """A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax Smin bool ceil clock const
@@ -21,6 +24,11 @@ false filter floor formula func global init int invariant label log ma max mdp m
 nondeterministic observable observables of player pomdp popta pow prob probabilistic pta quantile
 rate rewards round smg state stochastic system time true model"""
 _E = "2.718281828459045235360287471352662"
+_IDLE = "1e-30"
+"""The rate of a loop in a state whose exits may all be 0, which Storm cannot build without one.
+
+A loop changes no measure. A guard would do too, but would keep Storm from deriving closed forms.
+"""
 _OPERATIONS: dict[str, Any] = {
     **{sign: f"({{}} {sign} {{}})".format for sign in "+-*/"},
     "^": "pow({}, {})".format,
@@ -40,15 +48,19 @@ def prism(system: System, parameters: Values | None = None) -> str:
                 ("clocks", clock.name),
             )
     points = system.scope.points(parameters)
-    system.check(points)
+    table = system.check(points)
     name = _identifiers([*system.parameters, *system.measures])
     texts = [e.evaluate(name, _number, _OPERATIONS) for e in system.weights.expressions]
     weight = [texts[row] for row in system.weights.row]
     lines = [f"// {_comment(system.name)}", "", "dtmc" if system.discrete else "ctmc", ""]
+    fixed = {parameter: as_fraction(value) for parameter, value in points.fixed.items()}
+    used = {parameter for e in system.weights.expressions for parameter in e.names}
     for parameter in system.parameters:
-        known = parameter in points.fixed
-        value = f" = {_number(as_fraction(points.fixed[parameter]))}" if known else ""
-        lines.append(f"const double {name[parameter]}{value};")
+        # Storm asks for a value for every constant, also for one that nothing uses.
+        if parameter in fixed or parameter in used:
+            value = f" = {_number(fixed[parameter])}" if parameter in fixed else ""
+            lines.append(f"const double {name[parameter]}{value};")
+    positive = (table[:, 0] > 0) & ~np.array([*map(_may_cancel, system.weights.expressions)], bool)
     last = max(len(system.states) - 1, 1)
     lines += ["", "module model", f"  state : [0..{last}] init {system.start};"]
     leaving: list[list[int]] = [[] for _ in system.states]
@@ -56,10 +68,19 @@ def prism(system: System, parameters: Values | None = None) -> str:
         leaving[source].append(k)
     for i, transitions in enumerate(leaving):
         updates = [f"{weight[k]} : (state'={system.target[k]})" for k in transitions]
-        if system.discrete or not updates:
-            # A sum that is 1 on paper may pass it by a rounding error.
-            total = " + ".join(weight[k] for k in transitions)
-            updates.append(f"{f'max(0.0, 1.0 - ({total}))' if total else '1.0'} : (state'={i})")
+        rows = system.weights.row[transitions]
+        if not updates:
+            updates.append(f"1.0 : (state'={i})")
+        elif system.discrete:
+            stay = f"1.0 - ({' + '.join(texts[row] for row in rows)})"
+            if not np.isnan(table[rows]).any():
+                # A sum that is 1 on paper may pass it by a rounding error.
+                stay = f"max(0.0, {stay})"
+            elif _is_whole(tuple(system.weights.expressions[row] for row in rows)):
+                stay = "0.0"  # Storm derives no closed form through a max
+            updates.append(f"({stay}) : (state'={i})")
+        elif not positive[rows].any():
+            updates.append(f"{_IDLE} : (state'={i})")
         lines.append(f"  [] state={i} -> {' + '.join(updates)};  // {_comment(system.states[i])}")
     lines += ["endmodule", ""]
     for label, mask in (("up", system.is_up), ("failed", system.is_failed)):
@@ -88,6 +109,17 @@ def prism(system: System, parameters: Values | None = None) -> str:
                 "endrewards",
             ]
     return "\n".join(lines) + "\n"
+
+
+def _may_cancel(expression: Expression) -> bool:
+    """A rate such as 1 - 0.7 - 0.3 is positive in floats, and 0 in Storm's fractions."""
+    return any(kind != "name" and item in ("+", "-", "log") for kind, item in expression.steps)
+
+
+@lru_cache
+def _is_whole(probabilities: tuple[Expression, ...]) -> bool:
+    """Whether they sum to 1 whatever the parameters are."""
+    return bool(sympy.Add(*map(as_sympy, probabilities)).expand() == 1)
 
 
 def _identifiers(names: list[str]) -> dict[str, str]:
