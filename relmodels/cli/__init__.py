@@ -33,7 +33,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and status 2."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # A file or a pipe gets what the commands read. A terminal shows what it can.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_: click.echo(f"relmodels: note: {text}", err=True)
