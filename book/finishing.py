@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+# A first import may announce the font cache, which in a page's kernel would stop the build.
+import matplotlib.font_manager  # noqa: F401
+
 from relmodels import papers
 from relmodels.files.output import write_whole
 from relmodels.files.records import formulas_csv, values_csv
@@ -27,12 +30,12 @@ def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree
 
 
 def describe_plots(app: Any, tree: Any) -> None:
-    """MyST-NB drops a picture's alternative text, which its plain form also carries."""
+    """MyST-NB drops a picture's alternative text, which its plain form has before the checksum."""
     for bundle in tree.findall(lambda node: _attribute(node, "nb_element") == "mime_bundle"):
         forms = {_attribute(child, "mime_type"): child for child in bundle.children}
         if "image/png" in forms and "text/plain" in forms:
             for image in forms["image/png"].findall(lambda node: node.tagname == "image"):
-                image["alt"] = forms["text/plain"].astext().strip("<>")
+                image["alt"] = forms["text/plain"].astext()[1:].rpartition(" Checksum ")[0]
 
 
 def _attribute(node: Any, name: str) -> Any:

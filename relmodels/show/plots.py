@@ -1,6 +1,7 @@
 """The one style of plot."""
 
 import base64
+import hashlib
 import html
 import io
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from matplotlib.lines import Line2D
 from PIL import Image
 
 from ..model.errors import ModelError
+from ..model.values import Floats
 from ..study.chart import Chart
 from ..typeset.words import greek, point
 
@@ -42,6 +44,8 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "relmodels",
 }
 _INCHES = (6.6, 4.0)
+_OFFSET = 2**0.5 / 4
+"""Where a checksum's grid starts. Round numbers are common, and must not lie on its lines."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,8 @@ class Picture:
     chart: Chart
 
     def __repr__(self) -> str:
-        return f"<{self.alt}>"
+        # nbval passes over images and compares this text.
+        return f"<{self.alt} Checksum {checksum(self.chart)}>"
 
     def img(self) -> str:
         """The picture as an HTML element that needs no other file."""
@@ -75,12 +80,47 @@ def plot(chart: Chart) -> Picture:
 
 def describe(chart: Chart) -> str:
     """What a chart shows, in words: its axes and where each curve starts and ends."""
-    x = chart.curves.index
-    trends = "; ".join(
-        f"{name} goes from {column.iloc[0]:.3g} to {column.iloc[-1]:.3g}"
-        for name, column in list(chart.curves.items())[:8]
-    )
-    return f"{chart.title}. {chart.y} as {chart.x} goes from {x[0]:.6g} to {x[-1]:.6g}: {trends}."
+
+    def ends(values: Any, axis: str, digits: int) -> str:
+        values = np.asarray(values, float)
+        values = values[~np.isnan(values)]
+        if not values.size:
+            return "has no values"
+        # Neither a tie nor a rounding error about zero may decide the text.
+        noise = 1e-13 * abs(values[np.isfinite(values)]).max(initial=0)
+        noise *= chart.scales.get(axis) != "log"
+        first, last = (0 if abs(v) <= noise else v * (1 + 1e-10) for v in values[[0, -1]])
+        return f"goes from {first:.{digits}g} to {last:.{digits}g}"
+
+    curves = list(chart.curves.items())[:8]
+    trends = "; ".join(f"{name} {ends(column, 'y', 3)}" for name, column in curves)
+    title = chart.title + "." * (chart.title[-1:] not in ".?!")
+    return f"{title} {chart.y} as {chart.x} {ends(chart.curves.index, 'x', 6)}: {trends}.".lstrip()
+
+
+def checksum(chart: Chart) -> str:
+    """A digest of all that is drawn. It sees a fraction of a pixel, and not the last digits."""
+    tables = [t for t in (chart.curves, chart.others, chart.printed) if t is not None]
+    marks = np.array(chart.marks, float).reshape(-1, 2)
+    drawn: list[Any] = [chart.name, chart.title, chart.x, chart.y, chart.others_label]
+    drawn += [chart.others is None, [list(map(str, table.columns)) for table in tables]]
+    for axis, parts in (
+        ("x", [*(table.index for table in tables), marks[:, 0]]),
+        ("y", [*tables, marks[:, 1]]),
+    ):
+        values = np.concatenate([np.asarray(part, float).ravel() for part in parts])
+        scale = chart.scales.get(axis, "linear")
+        with np.errstate(all="ignore"):
+            drawn += [scale, _on_grid(np.log(values) if scale == "log" else values)]
+    return hashlib.sha256(repr(drawn).encode()).hexdigest()[:8]
+
+
+def _on_grid(values: Floats) -> list[float]:
+    """The size of a grid with some 5,000 cells across the values, and the cell of each."""
+    finite = values[np.isfinite(values)]
+    span = max(np.ptp(finite), 1e-6 * abs(finite).max()) if finite.any() else 1
+    power = np.floor(np.log2(span) + _OFFSET) - 12
+    return [float(power), *np.floor(values / 2**power + _OFFSET).tolist()]
 
 
 def rendered(chart: Chart, kind: str) -> bytes:
