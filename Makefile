@@ -5,14 +5,16 @@ VENV ?= .venv
 NOTEBOOKS ?= notebooks
 
 PY := $(if $(VENV),$(VENV)/bin/python,$(PYTHON))
-READY := $(if $(VENV),$(VENV)/ready)
+INSTALL := $(PY) -m pip install --quiet --constraint requirements.txt
+FOR_BOOK := $(if $(VENV),$(VENV)/for-book)
+FOR_TESTS := $(if $(VENV),$(VENV)/for-tests)
 # The notebooks' kernels must import this checkout, from this environment.
 export PYTHONPATH := $(CURDIR)
 export PATH := $(if $(VENV),$(abspath $(VENV))/bin:)$(PATH)
 # The checks run side by side, and their matrices are too small to gain from threads.
 CHECK := OMP_NUM_THREADS=1 $(PY) -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: book test notebooks html browse lint bench clean
+.PHONY: book test notebooks html browse lint lowest bench clean
 
 book: notebooks
 	$(MAKE) html
@@ -21,32 +23,44 @@ test: lint
 	$(CHECK) --dist loadfile --nbval --nbval-current-env --ignore tests/browser/test_book.py \
 		relmodels tests $(NOTEBOOKS)
 
-notebooks: $(READY)
+notebooks: $(FOR_BOOK)
 	$(CHECK) --dist loadfile --nbval --nbval-current-env $(NOTEBOOKS)
 
-html: $(READY)
+html: $(FOR_BOOK)
 	rm -rf _build
 	$(PY) -c "from jupyter_book.cli.main import main; main()" build . --warningiserror --keep-going --quiet
 
-browse: $(READY)
+browse: $(FOR_TESTS)
 	$(CHECK) -rs tests/browser/test_book.py
 
-lint: $(READY)
+lint: $(FOR_TESTS)
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 
-$(VENV)/ready: requirements.txt pyproject.toml
+$(VENV)/for-book: requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.11')"
 	$(PYTHON) -m venv $(VENV)
-	$(PY) -m pip install --quiet -r requirements.txt
-	$(PY) -m pip install --quiet --no-deps -e .
-	@# Matplotlib announces its font cache on first use, which nbval would take for a change.
-	$(PY) -c "import matplotlib.font_manager"
+	$(INSTALL) -e ".[book]"
 	touch $@
 
-bench: $(READY)
-	$(PY) -m pip install --quiet -r requirements.txt -e ".[bench]"
+$(VENV)/for-tests: $(VENV)/for-book
+	$(INSTALL) -e ".[test]"
+	$(INSTALL) --only-binary stormpy -e ".[storm]" || echo "Storm did not install, so its tests will be skipped."
+	touch $@
+
+# The quick tests, with each of the package's dependencies at its lower bound.
+LOWEST ?= _build/lowest
+QUICK ?= tests/files tests/model tests/cli tests/show tests/study/test_formulas.py \
+	tests/solve/test_steps.py tests/solve/test_large.py
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",.*/\1==\2/p' pyproject.toml > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet -r $(LOWEST)/bounds.txt -e . hypothesis jsonschema nbval
+	OMP_NUM_THREADS=1 $(LOWEST)/bin/python -m pytest -q $(QUICK)
+
+bench: $(FOR_BOOK)
+	$(INSTALL) -e ".[bench,storm]"
 	$(PY) -m benchmarks $(BENCH)
 
 clean:
