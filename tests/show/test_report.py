@@ -68,7 +68,7 @@ def two_repairmen():
         (age_replacement, ["Left out: the race of clock", "<img"]),
         (
             lambda: repaired({"distribution": "general"}),
-            ["<math", "has formulas but no numbers"],
+            ["<math", "has closed forms but no numbers"],
         ),
         (
             lambda: repaired({"distribution": "weibull", "shape": 2, "mean": 1}),
