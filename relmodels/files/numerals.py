@@ -9,11 +9,28 @@ _SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "------0
 _POWER = re.compile(r"\s*[×x*·]\s*10\s*(?:(?:\^|\*\*)\s*[({]?([-+−]?\d+)[)}]?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
 _NUMERAL = re.compile(r"([-+]?)\s*([0-9.,' ’]*[0-9][.,]?)(?:[eE]([-+]?[0-9]{1,6}))?\s*(%?)")
 _INFINITE = ("inf", "infinity", "∞")
+_BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
+_NOISE = re.compile(r"\.\d*(0{8}|9{8})\d{1,2}$")
 _OTHER = {".": ",", ",": "."}
 
 
 class Unreadable(ValueError):
     """The text is no number, or could be two."""
+
+
+class Shown(str):
+    """A cell that holds a number, not text. It reads as displayed, with a decimal point.
+
+    ``stored`` has all its digits. ``percent`` says that both already allow for a per cent sign.
+    """
+
+    stored: str
+    percent: bool
+
+    def __new__(cls, text: str, stored: str | None = None, percent: bool = False) -> "Shown":
+        cell = super().__new__(cls, text)
+        cell.stored, cell.percent = stored or text, percent
+        return cell
 
 
 def _parts(text: str) -> tuple[str, ...] | None:
@@ -29,6 +46,27 @@ def _parts(text: str) -> tuple[str, ...] | None:
 def is_numeral(text: str) -> bool:
     """Whether text has the form of a number."""
     return _parts(text) is not None or text.strip().lower() in _INFINITE
+
+
+def is_blank(text: str) -> bool:
+    """Whether text says that there is no value."""
+    return text.strip().lower() in _BLANKS
+
+
+def is_fraction(text: str) -> bool:
+    """Whether text is such as ``1/9``."""
+    return bool(re.fullmatch(r"\s*\d+\s*/\s*\d+\s*", text))
+
+
+def is_doubtful(text: str) -> bool:
+    """Whether a numeral may mean something else than `plain` makes of it.
+
+    >>> [is_doubtful(text) for text in ("(0.95)", "0.9₃5", "1$5", "$1.5", "2×10⁻³")]
+    [True, True, True, False, False]
+    """
+    signs = "" if text.isascii() else _POWER.sub("", text)
+    small = "No" in map(unicodedata.category, signs)
+    return small or bool(re.search(r"^\W*\(|\d\s*[$€£₹]\s*\d", text))
 
 
 def _readings(digits: str) -> dict[str, str]:
@@ -50,11 +88,10 @@ def _readings(digits: str) -> dict[str, str]:
     return found
 
 
-def decimal_mark(texts: Iterable[str], usual: str | None) -> str | None:
-    """The mark that a table's unambiguous numbers use; ``usual`` if none does; None if both."""
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that the unambiguous numbers among some texts use."""
     readings = (_readings(parts[1]) for parts in map(_parts, texts) if parts)
-    marks = {next(iter(found)) for found in readings if len(found) == 1}
-    return usual if not marks else marks.pop() if len(marks) == 1 else None
+    return {next(iter(found)) for found in readings if len(found) == 1}
 
 
 def plain(text: str, mark: str | None, percent: bool = False) -> str:
@@ -76,12 +113,23 @@ def plain(text: str, mark: str | None, percent: bool = False) -> str:
     sign, _, exponent, percent_sign = parts
     number = sign.strip("+") + (found.get(mark or ".") or next(iter(found.values())))
     number += f"e{int(exponent)}" if exponent else ""
-    if (
-        re.search(r"\.\d*(0{8}|9{8})\d{1,2}$", number)
-        and len(Decimal(number).as_tuple().digits) > 15
-    ):
-        number = f"{float(number):.15g}"  # a float written out in full, as in 0.9955000000000001
-    if percent or percent_sign:
-        negative, digits, place = Decimal(number).as_tuple()
-        return str(Decimal((negative, digits, int(place) - 2)))
-    return number
+    return shifted(number, -2) if percent or percent_sign else number
+
+
+def shifted(number: str, places: int) -> str:
+    """A plain number times a power of ten, with the same digits."""
+    negative, digits, place = Decimal(number).as_tuple()
+    return str(Decimal((negative, digits, int(place) + places))) if places else number
+
+
+def tidy(number: str) -> str:
+    """A plain number without the noise of a float that was written out in full.
+
+    A value next to 1 is left alone: as "1" it would agree with any availability.
+
+    >>> tidy("0.9955000000000001"), tidy("0.9999999999999999")
+    ('0.9955', '0.9999999999999999')
+    """
+    noisy = _NOISE.search(number) and len(Decimal(number).as_tuple().digits) > 15
+    short = f"{float(number):.15g}" if noisy else number
+    return number if short == "1" else short

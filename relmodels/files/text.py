@@ -1,8 +1,9 @@
-"""The one place where a file's bytes become text."""
+"""The one place where a file's bytes become text, and the errors and notes that name a line."""
 
 import codecs
 import re
 import warnings
+from itertools import groupby
 from pathlib import Path
 
 from ..model.errors import ModelError
@@ -21,6 +22,30 @@ _MARKS = {
 def fault(path: Path, line: int | None, message: str) -> ModelError:
     """An error that names its file and line."""
     return ModelError(f"{path}, line {line}: {message}" if line else f"{path}: {message}")
+
+
+class Notes:
+    """A reader's notes, given as warnings when its block ends. Those of a kind become one."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._kinds: dict[object, tuple[str, list[int]]] = {}
+
+    def add(self, line: int | None, message: str, kind: object = None) -> None:
+        """Keep a note. The first of a ``kind`` is given in full, and the others by their line."""
+        self._kinds.setdefault(kind or message, (message, []))[1].append(line or 0)
+
+    def __enter__(self) -> "Notes":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for message, (first, *rest) in sorted(self._kinds.values(), key=lambda note: note[1]):
+            others = sorted({*rest} - {first})
+            runs = groupby(enumerate(others), lambda pair: pair[1] - pair[0])
+            spans = ([line for _, line in run] for _, run in runs)
+            named = ", ".join(f"{s[0]}-{s[-1]}" if s[1:] else str(s[0]) for s in spans)
+            more = f" (likewise line{'s' * (len(others) > 1)} {named})" if others else ""
+            warnings.warn(str(fault(self.path, first, message + more)), stacklevel=4)
 
 
 def read_bytes(path: Path) -> bytes:

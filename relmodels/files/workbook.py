@@ -4,85 +4,81 @@ import io
 import re
 import warnings
 import zipfile
-from decimal import ROUND_HALF_UP, Decimal, localcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 
 from ..model.errors import ModelError
+from .headings import Rows
+from .numberformats import shown
 from .text import fault
 
 MAX_UNPACKED = 100_000_000
 MAX_CELLS = 2_000_000
 
 
-class Shown(str):
-    """A numeric cell: its text is as shown, with a decimal point, and ``stored`` is its value."""
+class Sheet(NamedTuple):
+    """The rows that are not empty, and what must be said of a line if the sheet is read."""
 
-    stored: float
-    percent: bool
+    rows: Rows
+    visible: bool
+    doubts: list[tuple[int | None, str]]
 
 
-def sheets(path: Path, data: bytes) -> dict[str, list[tuple[int, list[str]]]]:
-    """The numbered rows of each visible sheet."""
+def sheets(path: Path, data: bytes, wanted: str | None) -> dict[str, Sheet]:
+    """Each sheet by its title. A hidden one has no rows, unless it is ``wanted``."""
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > MAX_UNPACKED
-        ):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
             raise fault(path, None, f"it unpacks to more than {MAX_UNPACKED // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
                 for computed in (True, False)
             )
-            visible = (sheet for sheet in values.worksheets if sheet.sheet_state == "visible")
-            return {sheet.title: _rows(path, sheet, formulas[sheet.title]) for sheet in visible}
+            found, ruled = {}, _has_format_rules(archive)
+            for source in values.worksheets:
+                found[source.title] = sheet = Sheet([], source.sheet_state == "visible", [])
+                if sheet.visible or source.title == wanted:
+                    _fill(path, sheet, source, formulas[source.title])
+                if ruled:
+                    sheet.doubts.append((None, "conditional formatting of numbers is not applied"))
+            return found
     except ModelError:
         raise
     except Exception as error:  # a damaged archive fails in any of several libraries
         raise fault(path, None, f"it is not a readable xlsx workbook ({error!s:.80})") from None
 
 
-def _rows(path: Path, values: Any, formulas: Any) -> list[tuple[int, list[str]]]:
+def _has_format_rules(archive: zipfile.ZipFile) -> bool:
+    """Whether a rule may override a cell's format. Read-only openpyxl does not load the rules."""
+    parts = [archive.read(name) for name in archive.namelist() if re.match(r"xl/.*\.xml$", name)]
+    styles = [style for part in parts for style in re.split(rb"<dxf\b", part)[1:]]
+    used = {int(n) for part in parts for n in re.findall(rb'<cfRule [^<>]*dxfId="(\d+)"', part)}
+    return any(b"<numFmt " in style for at, style in enumerate(styles) if at in used)
+
+
+def _fill(path: Path, sheet: Sheet, values: Any, formulas: Any) -> None:
     values.reset_dimensions()
     formulas.reset_dimensions()
-    rows, count = [], 0
-    for number, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+    count = 0
+    for line, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         count += len(cells) + 1
         if count > MAX_CELLS:
-            raise fault(path, number, f"sheet {values.title!r} has more than {MAX_CELLS:,} cells")
-        if cells:
-            rows.append((number, [_text(*pair) for pair in zip(cells, sources, strict=True)]))
-    return rows
+            raise fault(path, line, f"sheet {values.title!r} has more than {MAX_CELLS:,} cells")
+        read = [_text(*pair) for pair in zip(cells, sources, strict=True)]
+        sheet.doubts.extend((line, doubt) for _, doubt in read if doubt)
+        if any(text.strip() for text, _ in read):
+            sheet.rows.append((line, [text for text, _ in read]))
 
 
-def _text(cell: Any, source: Any) -> str:
+def _text(cell: Any, source: Any) -> tuple[str, str]:
     if cell.value is None and source.data_type == "f" and cell.data_type != "str":
-        return "a formula with no saved result"
+        return "a formula with no saved result", ""
+    if cell.data_type == "d":  # also what Excel makes of a typed 1/9
+        return f"the date or time {cell.value}".removesuffix(" 00:00:00"), ""
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
-        return "" if cell.value is None else str(cell.value)
-    shown = Shown(_formatted(cell.value, cell.number_format or "General"))
-    shown.stored, shown.percent = cell.value, "%" in (cell.number_format or "")
-    return shown
-
-
-def _formatted(value: float, pattern: str) -> str:
-    """Apply a number format, as far as it decides the digits.
-
-    >>> _formatted(0.541, "0.0000"), _formatted(0.995, "0.00%"), _formatted(1234.5, "0.00E+00")
-    ('0.5410', '0.9950', '1.23e+3')
-    """
-    number = Decimal(f"{value:.15g}")
-    pattern = re.sub(r'"[^"]*"|\[[^]]*\]|[\\_*].', "", pattern).split(";")[0]
-    digits = re.search(r"[0#?][0#?,]*(?:\.(0*)([#?]*))?|\.(0+)([#?]*)", pattern)
-    if not digits or "/" in pattern:
-        return str(number).lower()
-    least = len(digits[1] or digits[3] or "") + 2 * pattern.count("%")
-    most = least + len(digits[2] or digits[4] or "")
-    with localcontext(prec=400, rounding=ROUND_HALF_UP):
-        if re.search("[eE][-+]", pattern):
-            return f"{number:.{most}e}"
-        needed = -int(Decimal(f"{number:.{most}f}").normalize().as_tuple().exponent)
-        return f"{number:.{max(least, needed)}f}"
+        return "" if cell.value is None else str(cell.value), ""
+    # openpyxl's copy of the built-in accounting format lacks the semicolons between sections.
+    return shown(cell.value, (cell.number_format or "General").replace(")_(", ");_("))

@@ -1,0 +1,149 @@
+"""What a spreadsheet's number format makes of a number: its value and its last digit.
+
+A library would give the displayed string, from which the scale and the sign cannot be told.
+"""
+
+import math
+import operator
+import re
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from functools import lru_cache
+from typing import NamedTuple
+
+from .numerals import Shown, shifted
+
+_TOKEN = re.compile(r'"[^"]*"|\[[^]]*\]|[\\_*].|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
+_CONDITION = re.compile(r"\[([<>]=?|=|<>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*\]", re.I)
+_COLOUR = re.compile(r"\[(black|blue|cyan|green|magenta|red|white|yellow|color ?\d+)\]", re.I)
+# A section with every piece of literal text as a quote. No text may stand among the digits.
+_SHAPE = re.compile(
+    r'"*(?:G|(?P<whole>(?:[0#?]|,+(?=[0#?]))*)(?P<early>,*)(?:\.(?P<decimals>[0#?]*))?'
+    r'(?P<late>,*)(?P<exponent>E[0#?]+)?)"*'
+)
+_COMPARE = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+_MULTIPLES = {
+    r"[kK]|[tT]housands?": 3,
+    r"M|[mM]illions?": 6,
+    r"G|bn|[bB]illions?": 9,
+    r"‰": -3,
+    r"ppm": -6,
+}
+
+
+class _NotUnderstood(Exception):
+    pass
+
+
+class _Section(NamedTuple):
+    condition: tuple[str, float] | None
+    shape: str
+    text: str
+    percents: int
+    coloured: bool
+
+
+def shown(value: float, pattern: str) -> tuple[Shown, str]:
+    """A cell as it is displayed, and a doubt if the format leaves one.
+
+    >>> shown(0.995, "0.00%")[0], shown(99.5, '0.0"%"')[0], shown(12345, "##0.0E+0")[0]
+    ('0.9950', '0.995', '12.3e3')
+    """
+    stored, doubt = repr(value), ""
+    if isinstance(value, float) and not math.isfinite(value):
+        return Shown(stored), ""
+    number = Decimal(f"{Decimal(value):.15g}")  # a spreadsheet keeps no more digits than these
+    try:
+        section = _choose(_sections(pattern), value)
+        shape = _SHAPE.fullmatch(section.shape)
+        if not shape or re.search(r"\d", section.text.replace("1/", "")):
+            raise _NotUnderstood
+        commas = 3 * len((shape["early"] or "") + (shape["late"] or ""))
+        with localcontext(prec=1000, rounding=ROUND_HALF_UP):
+            digits = _digits(number.scaleb(2 * section.percents - commas), shape)
+    except _NotUnderstood:
+        doubt = f"the number format {pattern[:60]!r} is not understood, so the stored value is used"
+        return Shown(_general(number), stored), doubt
+    # The digits are read with the signs and words beside them, as a reader would read them.
+    words = re.findall(r"[^\W\d]+|‰", section.text)
+    named = [n for word, n in _MULTIPLES.items() if words and re.fullmatch(word, words[0])]
+    multiple = named[0] if named else commas
+    if multiple != commas or (commas and not words):
+        doubt = f"the digits that the format {pattern[:60]!r} shows are read times 1e{multiple}"
+    scale = multiple - 2 * section.text.count("%")
+    stored = shifted(stored, scale + 2 * section.percents - commas)
+    return Shown(shifted(digits, scale), stored, "%" in section.text), doubt
+
+
+@lru_cache(maxsize=256)
+def _sections(pattern: str) -> list[_Section]:
+    """The sections of a format that are for numbers."""
+    if len(pattern) > 255:  # Excel's own limit
+        raise _NotUnderstood
+    found, condition, shape, text, percents, coloured = [], None, "", "", 0, False
+    for token in (*_TOKEN.findall(pattern), ";"):
+        if token == ";":
+            found.append(_Section(condition, shape, text, percents, coloured))
+            condition, shape, text, percents, coloured = None, "", "", 0, False
+        elif match := _CONDITION.fullmatch(token):
+            condition = match[1], float(match[2])
+        elif _COLOUR.fullmatch(token):
+            coloured = True
+        elif token.startswith(("[$", "_", "*")):  # a currency or a locale, and padding
+            continue
+        elif token.lower() in ("general", "e+", "e-"):
+            shape += token[0].upper()
+        elif token[0] in "0#?.,/@[" or token in "bdeghmsyBDEGHMSY":  # the letters are of dates
+            shape += token if token in "0#?.,@" else "!"
+        else:
+            shape += '"'
+            text += token[1:] if token[0] == "\\" else token.strip('"')
+            percents += token == "%"
+    if "@" in found[-1].shape:
+        found.pop()
+    return found[:3] or _sections("General")
+
+
+def _choose(sections: list[_Section], value: float) -> _Section:
+    """The section that applies. The stored sign is kept, so the section must not belie it."""
+    usual = [[None], [(">=", 0), None], [(">", 0), ("<", 0), None]][len(sections) - 1]
+    for section, otherwise in zip(sections, usual, strict=True):  # type: ignore[call-overload]
+        sign, bound = section.condition or otherwise or ("<>", math.inf)
+        if _COMPARE[sign](value, bound):
+            marked = section.coloured or re.search(r"[-−–(▼]", section.text)
+            plain = not any(other.condition for other in sections)
+            if value < 0 and plain and section is not sections[0] and not marked:
+                break
+            if value > 0 and section.shape[:1] == '"' and re.fullmatch(r"\W*[-−]\W*", section.text):
+                break
+            return section
+    raise _NotUnderstood
+
+
+def _general(number: Decimal) -> str:
+    """How many digits General shows depends on the column's width, so all of them count."""
+    return f"{float(number):.15g}"
+
+
+def _digits(number: Decimal, shape: re.Match[str]) -> str:
+    if shape["whole"] is None:
+        return _general(number)
+    whole, decimals = shape["whole"].replace(",", ""), shape["decimals"] or ""
+    unit, power = Decimal(1).scaleb(-len(decimals)), 0
+    if shape["exponent"] and number:
+        # With several places before the point, the exponent is a multiple of their count.
+        step = len(whole)
+        power = number.adjusted() // step * step if step else number.adjusted() + 1
+        if abs(number.scaleb(-power).quantize(unit)) >= 10**step:
+            power += step or 1
+    rounded = number.scaleb(-power).quantize(unit)
+    if not whole + decimals or not (rounded or "0" in whole + decimals):  # no digit is displayed
+        raise _NotUnderstood
+    places = max(decimals.rfind("0") + 1, -int(rounded.normalize().as_tuple().exponent))
+    return f"{rounded:z.{places}f}" + (f"e{power}" if shape["exponent"] else "")
