@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -19,10 +18,11 @@ from ..model.errors import ModelError
 from ..model.system import System
 from .output import write_whole
 from .schema import validated
-from .text import decode, fault, read_bytes
-from .yamltree import Node, read_tree
+from .text import Notes, decode, fault, read_bytes
+from .yamltree import Doubts, Node, comma_doubt, read_tree
 
 Built = TypeVar("Built", bound=System)
+_IDLE = "if it is part of a name that holds a comma, put that name in quotes"
 
 
 @contextmanager
@@ -32,26 +32,47 @@ def opened(path: Path, kind: type[Built], encoding: str | None = None) -> Iterat
     Inside the block, an error about a part of it gets that part's line.
     """
     with paused():
-        tree = read_tree(path, decode(path, read_bytes(path), encoding))
+        tree, doubts = read_tree(path, decode(path, read_bytes(path), encoding))
     try:
         declared = validated(tree.value)
         declared.setdefault("name", path.stem)
         model = kind(**declared)
     except ModelError as error:
-        raise _located(path, tree, error) from None
-    if "states" not in declared:
-        _warn_of_strays(path, tree, model)
+        raise _located(path, tree, error, doubts) from None
+    with Notes(path) as notes:
+        (_note_idle_states if "states" in declared else _note_strays)(notes, tree, model)
+        for place, doubt in doubts.items():
+            # A parameter or a state may stand without a value; if nothing uses it, that is said.
+            if len(place) != 2 or place[0] not in ("parameters", "states"):
+                notes.add(tree.line_of(place), doubt)
     try:
         yield model
     except ModelError as error:
-        raise (_located(path, tree, error) if error.place else error) from None
+        raise (_located(path, tree, error, {}) if error.place else error) from None
 
 
-def _located(path: Path, tree: Node, error: ModelError) -> ModelError:
-    return type(error)(str(fault(path, tree.line_of(error.place), str(error))))
+def _located(path: Path, tree: Node, error: ModelError, doubts: Doubts) -> ModelError:
+    """The error with its line, and with a comma or colon that may have caused it."""
+    near = [doubt for place, doubt in doubts.items() if error.place[: len(place)] == place]
+    if "unknown state" in str(error):
+        near += [doubt for place, doubt in doubts.items() if place[:1] == ("states",)]
+    message = f"{error} ({near[0]})" if near else str(error)
+    return type(error)(str(fault(path, tree.line_of(error.place), message)))
 
 
-def _warn_of_strays(path: Path, tree: Node, model: System) -> None:
+def _note_idle_states(notes: Notes, tree: Node, model: System) -> None:
+    """A listed state that no transition names is most often the rest of a description."""
+    listed = [*((tree.parts or {})["states"].parts or {}).values()]
+    idle = np.setdiff1d(np.arange(len(model.states)), np.r_[model.source, model.target])
+    for count, at in enumerate(idle.tolist()):
+        state, node = model.states[at], listed[at]
+        hint = comma_doubt(node.follows, state) if node.follows else _IDLE
+        notes.add(
+            node.line, f"no transition names state {state[:60]!r} ({hint})", min(count, 5) + 1
+        )
+
+
+def _note_strays(notes: Notes, tree: Node, model: System) -> None:
     """With no list of states, a misspelt one is a new state: a dead end or an orphan."""
     named = model.is_up | (model.is_failed if tree.value.get("failed") else False)
     for mine, other, key, what in (
@@ -66,9 +87,7 @@ def _warn_of_strays(path: Path, tree: Node, model: System) -> None:
             near = get_close_matches(state, [s for s in model.states[:5000] if s != state], 1)
             hint = f"did you mean {near[0]!r}? If not," if near else "if that is meant,"
             message = f"state {state!r} {what}; {hint} list the states under `states`"
-            warnings.warn(
-                str(fault(path, tree.line_of(("transitions", k, key)), message)), stacklevel=5
-            )
+            notes.add(tree.line_of(("transitions", k, key)), message)
 
 
 def save(system: System, path: str | PathLike[str]) -> None:

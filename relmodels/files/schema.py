@@ -133,14 +133,7 @@ def validated(data: Any) -> dict[str, Any]:
         )
         place = tuple(part for part in first["loc"] if part not in ("<mapping>", "<other>"))
         raise ModelError(_message(first["type"], place), place) from None
-    for name, value in (checked.get("parameters") or {}).items():
-        if name.isdigit() and value is None:
-            raise ModelError(_comma(name), ("parameters", name))
     return {key: value for key, value in checked.items() if value is not None}
-
-
-def _comma(key: object) -> str:
-    return f"stray {key!r} after a comma; write decimals with a point"
 
 
 def _message(kind: str, place: Place) -> str:
@@ -150,8 +143,7 @@ def _message(kind: str, place: Place) -> str:
     inside = f"{words(place[:-1])}: " if len(place) > 1 else ""
     if kind == "extra_forbidden":
         keys = (_KEYS[place[0]] if len(place) > 1 else ModelFile).__annotations__
-        key = str(place[-1])
-        return inside + (_comma(key) if key.isdigit() else unknown("key", key, keys))
+        return inside + unknown("key", place[-1], keys)
     if kind == "missing":
         return f"{inside}key {place[-1]!r} is missing"
     if not place:

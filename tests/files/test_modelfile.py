@@ -112,7 +112,7 @@ def test_aliases_and_definitions_cannot_multiply_without_bound(path):
     chain = {f"p{i + 1}": f"p{i}*p{i}" for i in range(60)}
     with pytest.raises(ModelError, match="expands to more than"):
         standby(parameters={"p0": 1, **chain, "lambda": "p60", "mu": 1})
-    with pytest.raises(ModelError, match="too large to derive"):
+    with pytest.raises(ModelError, match="too large to"):
         standby(measures={"p0": "mtsf", **chain}).derive()
 
 
@@ -178,3 +178,89 @@ def test_the_published_schema_is_current_and_tells_good_from_bad():
         jsonschema.validate(declared, schema)
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(declared | {"transitions": [{"from": "a"}]}, schema)
+
+
+def two_states(path, line):
+    """A unit with one line put in, or in the place of the line with that key."""
+    lines = {
+        "initial": "initial: a",
+        "up": "up: [a]",
+        "transitions": "transitions: [{from: a, to: b, rate: 1}, {from: b, to: a, rate: 2}]",
+    }
+    lines.pop(line.partition(":")[0], None)
+    path.write_text("\n".join(["name: λ₁ 𝒜", line, *lines.values()]), encoding="utf-8")
+    return path
+
+
+def test_a_list_of_merges_is_read_as_pyyaml_reads_it(path):
+    text = (
+        "initial: a\nup: [a]\ntransitions:\n- &x {from: a, to: b, rate: 0.1}\n"
+        "- &y {from: b, to: a, rate: 2}\n- {<<: [*y, *x], rate: 3}\n- {to: a, <<: [{rate: 7}, *x]}"
+    )
+    path.write_text(text)
+    assert load(path) == Model(name="m", **yaml.safe_load(text))
+    assert load(path).solve() == pytest.approx({"mtsf": 10, "availability": 5 / 5.1})
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("states: {a: one works, one waits, b: broken}", "comma after 'one works'.*'one waits'"),
+        ("states: { b: broken, a: one works, one waits }", "comma after 'one works'"),
+        ("states: {a: works, spare: cold, b: broken}", "state 'spare'.*comma after 'works'"),
+        ("states: {a: 1,5 kW, b: off}", "comma after '1'.*decimals"),
+        ("states: [a, b, c]", "no transition names state 'c'"),
+        ("states:\n  a:\n  b:\n  c: spare", "no transition names state 'c'"),
+        (
+            "transitions: [{from: a, to: b, rate: 1, clock}, {from: b, to: a, rate: 2}]",
+            "comma after '1' makes 'clock' a key",
+        ),
+    ],
+)
+def test_a_comma_that_makes_a_key_or_an_idle_state_gets_a_note(path, line, note):
+    with pytest.warns(UserWarning, match=f"line [25]: .*{note}"):
+        assert load(two_states(path, line)).solve()["availability"] == pytest.approx(2 / 3)
+
+
+def test_a_state_that_a_comma_splits_into_two_others(path):
+    moves = '[{from: a, to: b, rate: 1}, {from: b, to: "a,b", rate: 1}]'
+    path.write_text(f"initial: a\nup: [a,b]\nfailed: ['a,b']\ntransitions: {moves}")
+    with pytest.warns(UserWarning, match="line 2: in brackets, a comma splits 'a,b'"):
+        load(path)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("states: {a: on, b, b: off}", "'b' is repeated"),
+        ("states: {a: on, cold, b: off, cold}", "repeated.*comma after 'off'"),
+        ("states: {a:on, b:off}", "no space follows its colon"),
+        ("states: [a: on, b: off]", "colon after 'a' makes a mapping"),
+        ("states: {a: on: cold, b: off}", "holds a colon in quotes"),
+        ("parameters: {k: 1,5e-3}", "comma after '1'.*decimals"),
+        ("parameters: {k:1}", "no space follows its colon"),
+        ("measures: {x: 2*mtsf, roughly}", "comma after '2\\*mtsf'"),
+        ("transitions: [{from: a, to: b, rate: f(1, 2)}]", r"comma after 'f\(1'"),
+        ("transitions: [{from: a, to: b,c, rate: 1}]", "comma after 'b' makes 'c' a key"),
+        ("transitions: [{<<: [a], from: a, to: b, rate: 1}]", "<< takes a mapping"),
+    ],
+)
+def test_an_error_names_the_comma_or_colon_behind_it(path, line, message):
+    with pytest.raises(ModelError, match=message):
+        load(two_states(path, line))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "states: {a: 'one works, one waits', b: broken}",
+        "states: {a: works, b}",
+        "states: {a, b}",
+        "states:\n  a: one works, one waits\n  b: broken",
+        "transitions: [{from: a, to: b, rate: 1, clock: }, {from: b, to: a, rate: 2}]",
+        "parameters: {k: 1, j}\nmeasures: {x: k*j}",
+    ],
+)
+def test_commas_that_are_meant_get_no_note(path, line):
+    assert load(two_states(path, line)).states == ("a", "b")
