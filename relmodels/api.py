@@ -246,8 +246,8 @@ class Model(System):
     ) -> list["Record"]:
         """A verdict on each value in a table, with the cause of a mismatch.
 
-        ``table`` is a CSV, TSV or xlsx file, a DataFrame, or a mapping per row. Printed values
-        should be text, or their trailing zeros are lost.
+        ``table`` is a CSV, TSV or xlsx file, a DataFrame or Series with its index, or a mapping per
+        row. Printed values should be text, or their trailing zeros are lost.
         """
         from .files.tables import read_table
         from .study.audit.search import audit

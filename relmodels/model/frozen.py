@@ -34,8 +34,8 @@ class Frozen(Law):
         if np.ndim(low) or math.isnan(low):
             raise ModelError("must be one distribution, with valid arguments")
         self._discrete = hasattr(given, "pmf")
-        if self._newer:
-            self._discrete = self._discrete and bool(given.pmf(given.icdf(0.5)) > 0)
+        if self._newer:  # all have a pmf, and SciPy does not export the class of the discrete ones
+            self._discrete = any(c.__name__ == "DiscreteDistribution" for c in type(given).__mro__)
         elif self._discrete:
             shapes = {key: value for key, value in given.kwds.items() if key != "loc"}
             self._given = given.dist(*given.args[: given.dist.numargs], **shapes)

@@ -11,6 +11,9 @@ MAX_LENGTH = 20_000
 """Characters in an expression, and steps in one once its derived parameters are written out."""
 MAX_DEPTH = 100
 
+PATH = re.compile(r"([pPqQm])_\{(\w+, ?|\w)(\w+)\}\^\{\(([\w, ]+)\)\}")
+"""An entry of the kernel as LaTeX has it: the letter, its two ends, and the states between."""
+
 _TYPOGRAPHY = str.maketrans("−–×·⋅∗÷′’", "--****/" + 2 * "'")
 _LOWERED = str.maketrans(SUPERSCRIPTS, "0123456789")
 _SIGNS = {"**": "^", "[": "(", "{": "(", "]": ")", "}": ")"}
@@ -19,7 +22,10 @@ _PLAIN, _PRINTED = (
         r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
         rf"|(?P<name>{name})|(?P<raised>⁻?[{SUPERSCRIPTS}]+)|(?P<sign>\*\*|\S)"
     )
-    for name in (NAME.pattern, rf"{NAME.pattern}(?:'[^\W{SUPERSCRIPTS}]*|(?<=_)\{{[\w, ]+\}})*")
+    for name in (
+        NAME.pattern,
+        rf"{PATH.pattern}|{NAME.pattern}(?:'[^\W{SUPERSCRIPTS}]*|(?<=_)\{{[\w, ]+\}})*",
+    )
 )
 
 
@@ -58,7 +64,7 @@ def refuse(text: str, why: str) -> NoReturn:
 
 
 def tokens(text: str, printed: bool = False) -> list[Token]:
-    """In a ``printed`` formula, a name may hold primes and a subscript in braces."""
+    """In a ``printed`` formula, a name may hold primes, a subscript in braces, and a `PATH`."""
     found = []
     for match in (_PRINTED if printed else _PLAIN).finditer(text.translate(_TYPOGRAPHY)):
         kind, word, (start, end) = match.lastgroup or "", match[0], match.span()

@@ -30,7 +30,6 @@ from .symbolic.weights import SymbolicWeights
 
 _MOST_MARKOV, _MOST_IN_STEPS = 200, 60
 _QUADRATURE_ERROR = 1e-9
-_ORDERS = ("", "_1", "_2", "_3", "_4")
 
 
 class Forms:
@@ -40,9 +39,9 @@ class Forms:
         self.system, self._fixed = system, fixed
         self.means = {mean_name(clock, system.scope.declared): clock for clock in system.clocks}
         self.stars = {
-            f"{clock}_star{suffix}": (clock, order)
+            f"{clock}_star" + f"_{order}" * bool(order): (clock, order)
             for clock in system.clocks
-            for order, suffix in enumerate(_ORDERS)
+            for order in range(len(system.states) + 5)  # each state of a period can add one
         }
         self.form = cache(self._form)
 

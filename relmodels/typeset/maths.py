@@ -151,7 +151,15 @@ def named_factors(
 
 
 def latex_terms(expression: sympy.Expr, names: Mapping[str, str] | None = None) -> list[str]:
-    """The terms of a sum in LaTeX, each after the first with its sign."""
+    """The terms of a sum in LaTeX, each after the first with its sign.
+
+    The same for a long sum that has a factor.
+    """
+    for long in (part for part in sympy.Mul.make_args(expression) if len(part.args) > 6):
+        if long.is_Add and expression.is_Mul and not (expression / long).is_Add:
+            first, *rest, last = latex_terms(long, names)
+            factor = latex(expression / long, names)
+            return [rf"{'-' if factor == '-1' else factor} \bigl({first}", *rest, rf"{last}\bigr)"]
     first, *rest = (latex(term, names) for term in _terms(expression))
     return [first, *(text if text.startswith("-") else " + " + text for text in rest)]
 

@@ -86,3 +86,9 @@ def with_mass(mass):
 def test_what_is_no_law_of_a_time_is_refused(law, message):
     with pytest.raises(ModelError, match=f"clock 'g' .*{message}"):
         repaired(law)
+
+
+def test_a_truncated_law_of_the_newer_kind_agrees_with_the_older():
+    newer = repaired(stats.truncate(stats.Normal(mu=3, sigma=1), lb=0)).solve()
+    older = repaired(stats.truncnorm(-3, float("inf"), loc=3)).solve()
+    assert dict(newer) == pytest.approx(dict(older), rel=1e-8)

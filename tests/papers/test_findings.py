@@ -33,8 +33,8 @@ GRADES = {
         "reading": "integral-signs partly-up",
     },
     "geometric_standby": {
-        "paper": "two-values denominator busy-numerator busy-recursion",
-        "copy": "stray-q mtsf-bracket lost-s",
+        "paper": "two-values denominator busy-numerator",
+        "copy": "busy-recursion stray-q mtsf-bracket lost-s",
         "reading": "cut-offs",
     },
     "inspection_parallel": {

@@ -7,7 +7,7 @@ import re
 import pytest
 import sympy
 
-from relmodels import ModelError, Transition, identical, papers
+from relmodels import Model, ModelError, Transition, identical, papers
 from tests.study.test_audit import textbook
 from tests.systems import age_replacement, numbered, repaired, standby
 
@@ -238,3 +238,52 @@ def test_a_bad_line_is_named(run, tmp_path, text, message):
     (path := tmp_path / "f.txt").write_text(text, encoding="utf-8")
     status, out, err = run("audit", model, "--formulas", path)
     assert (status, out) == (2, "") and message in err
+
+
+def chain(states, clock=GENERAL, **parameters):
+    """Failures at rate lambda, and one repair at a time."""
+    return Model(
+        parameters={"lambda": 0.1, **parameters},
+        measures={f"cost_{name}": name for name in parameters},
+        clocks={"g": clock},
+        initial="S0",
+        up=[f"S{i}" for i in range(states - 1)],
+        transitions=[Transition(f"S{i}", f"S{i + 1}", rate="lambda") for i in range(states - 1)]
+        + [Transition(f"S{i + 1}", f"S{i}", clock="g") for i in range(states - 1)],
+    )
+
+
+def test_a_superscript_in_brackets_is_a_path_and_never_silently_a_power():
+    assert chain(3).check_formula("p_{11}^{(2)} = 1 - g_star(lambda)").verdict == "reproduced"
+    with pytest.raises(ModelError, match="a path or a power; write p121"):
+        chain(3).check_formula("p10 + p11^(2) = 1")
+
+
+def test_every_probability_and_mean_time_of_the_steps_passes_under_its_printed_name():
+    model = chain(4, mu1=2, p10=0.5)
+    shown = model.steps().as_dict()["definitions"]
+    names = [name for name in shown if re.match(r"(mu|cycle|p|m)\d", name)]
+    assert {"mu1_", "p10_", "cycle1_"} <= set(names)
+    verdicts = {model.check_formula(f"{name} = {shown[name]}").verdict for name in names}
+    assert verdicts == {"reproduced"}
+
+
+def test_a_long_period_needs_high_derivatives_of_the_transform():
+    assert chain(8).check_formula("availability = 1").verdict == "unexplained"
+
+
+def test_a_slip_on_the_left_is_mended():
+    assert chain(3).check_formula("p10 - p12 = 1").mended == "p10 + p12 = 1"
+
+
+def test_a_wrong_formula_under_an_exponential_clock_says_what_that_changes():
+    model = chain(3, {"distribution": "exponential", "rate": 2})
+    with pytest.warns(UserWarning, match="declare the clock as general"):
+        model.check_formula("availability = (mu0*p10 + mu1)/(mu0*p10 + mu'1)")
+
+
+def test_a_parameter_named_pi_is_not_the_constant():
+    model = chain(2, {"distribution": "weibull", "shape": 2, "scale": 2}, pi=0.3)
+    assert "pi" not in model.steps().as_dict()["definitions"]["mu1"]
+    assert model.check_formula("mu1 = sqrt(pi)").verdict == "unexplained"
+    assert model.check_formula("mu1 = g_mean").verdict == "reproduced"

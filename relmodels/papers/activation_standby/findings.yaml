@@ -16,7 +16,7 @@ quantities:
 tables:
   Table 1: {title: the MTSF, down: [lambda], across: [N]}
   Table 2: {title: the availability, down: [lambda], across: [N]}
-  Table 3: {title: "the profit, with the failed state left out of AT", down: [lambda], across: [N]}
+  Table 3: {title: the profit, down: [lambda], across: [N]}
 
 findings:
   - id: failure-rates
@@ -24,8 +24,8 @@ findings:
     certainty: paper
     says: >-
       For one spare, eq. 14-15 give an MTSF of 6.5432 at $\lambda = 0.9$, and the printed 6.2 at
-      $\lambda = 1$. Every entry is obtained at 10/9 of its printed rate. Our corrected Table 3 also
-      takes our reading of $AT$ (the last finding); for the paper's, subtract $200(1 - A_0)$.
+      $\lambda = 1$. Every entry is obtained at 10/9 of its printed rate.
+    under: C3 is also charged in the failed state
     values: [{item: Table 1}, {item: Table 2}, {item: Table 3}]
 
   - id: mtsf-any-n
@@ -58,8 +58,9 @@ findings:
     certainty: paper
     says: >-
       The other cut-offs at the same parameters, 3327.22 and 41851.85, are exact with the failed state
-      in $AT$. That same profit puts these three at 46331.46, 134206.57 and 28478.54. Each is printed
-      twice, and we found no cause. The last column below takes our reading of $AT$.
+      in $AT$. That same profit gives the last column below. Each of the three is printed
+      twice, and we found no cause.
+    under: C3 is also charged in the failed state
     values: [{item: Fig. 5}, {item: Fig. 6}, {item: Fig. 9, published: [28498.55]}]
 
   - id: last-move
@@ -232,7 +233,8 @@ findings:
     says: >-
       Eq. 26 prints that term, and Table 3 uses it, so these five need no correction. We read
       “activation time” as the time in the activation states alone. The last column shows what that
-      choice of ours would change; in Fig. 10 the profit would stay positive.
+      choice of ours would change; in Fig. 10 the profit would stay positive. In Table 3 it would
+      add $200(1 - A_0)$.
     values: [{item: Fig. 7}, {item: Fig. 9, published: [41851.85]}, {item: Fig. 10}]
 
 equations:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from ...model.errors import ModelError
 from ...show.printed import beside
 from ...study.audit.formulas import FormulaRecord
-from ...study.audit.verdict import Record
+from ...study.audit.verdict import Printed, Record
 from ...typeset.document import Prose, displayed_html
 from ...typeset.maths import Equations
 from ...typeset.table import Table
@@ -97,9 +97,17 @@ def _folded(summary: str, *parts: str) -> str:
     )
 
 
+def _corrected(paper: Paper, record: Record) -> Record:
+    finding = paper.review.of_value(record)
+    if finding is None or finding.under is None:
+        return record
+    printed = Printed(record.item, record.quantity, record.parameters, "")
+    return replace(record, computed=paper.deviations[finding.under](printed))
+
+
 def _values(paper: Paper, finding: Finding) -> list[Record]:
     return [
-        r
+        _corrected(paper, r)
         for r in paper.records()
         if r.verdict != "reproduced"
         and (r.finding or "") == finding.id
@@ -147,7 +155,8 @@ def findings(paper: Paper, *chosen: str) -> Notice:
 
 def table(paper: Paper, item: str) -> Table:
     """A table in the paper's own layout, with its corrections."""
-    return corrected.table(paper.review, paper.records(item), paper.review.tables[item])
+    records = [_corrected(paper, record) for record in paper.records(item)]
+    return corrected.table(paper.review, records, paper.review.tables[item])
 
 
 def equations(paper: Paper) -> Table:

@@ -57,7 +57,11 @@ class Values(_Closed):
 
 
 class Finding(_Closed):
-    """One slip: the ``formulas`` in which it stands, and the formulas and values that it spoils."""
+    """One slip: the ``formulas`` in which it stands, and the formulas and values that it spoils.
+
+    ``under`` names a deviation that is the paper's own definition, not a slip. The values are then
+    corrected under that definition.
+    """
 
     id: str
     title: str
@@ -66,6 +70,7 @@ class Finding(_Closed):
     formulas: tuple[Slip, ...] = ()
     consequences: tuple[Slip, ...] = ()
     values: tuple[Values, ...] = ()
+    under: str | None = None
 
 
 class Equation(_Closed):

@@ -74,10 +74,10 @@ findings:
 
   - id: busy-recursion
     title: One recursion for the busy period has three terms of the availability.
-    certainty: paper
+    certainty: copy
     says: >-
-      The paper's recursion for $B_2(t)$, its twin, has $B$ and $t - 1$ in every such term. No value
-      changes.
+      The paper's recursion for $B_2(t)$, its twin, has $B$ and $t - 1$ in every such term. No result
+      carries the slip on, so only the printed page can confirm it.
     formulas:
       - place: eq. 1.33-1.39
         symbol: B1

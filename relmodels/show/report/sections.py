@@ -4,7 +4,10 @@ import math
 import pprint
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
+
+from sympy import preorder_traversal as preorder
 
 from ...model.errors import ModelError, Unsupported
 from ...model.system import System
@@ -23,6 +26,8 @@ from ..explorers import explorer
 from ..plots import over_time
 from ..summaries import closed_forms
 
+_LONGEST = 20_000
+"""Symbols and operations in the closed forms of one report."""
 _MOST_STATES = 200
 
 
@@ -103,7 +108,12 @@ class _Contents:
             yield Part(f"{name} is left out: {reason}.")
 
     def closed_forms(self) -> Iterator[Part]:
-        yield Part(closed_forms(self._forms()), "show.closed_forms(model.derive())")
+        forms = self._forms()
+        if sum(1 for form in forms.values() for _ in islice(preorder(form), _LONGEST)) >= _LONGEST:
+            raise Unsupported(
+                "the closed forms would fill many pages; the steps give them in short"
+            )
+        yield Part(closed_forms(forms), "show.closed_forms(model.derive())")
 
     def numbers(self) -> Iterator[Part]:
         try:

@@ -10,7 +10,7 @@ from ...model.measures import Count, TimeIn, declaration
 from ...typeset.document import Both, Document, Prose
 from ...typeset.maths import Equations, broken, latex, latex_terms, plain, width
 from .limits import Limits
-from .periods import Closed, Open
+from .periods import Open
 from .quantities import Entry, Row
 
 Part = Prose | Equations
@@ -155,13 +155,7 @@ class Account:
                 sentence = "Clock %s has the density %s and the survival function %s."
                 yield Prose(sentence, clock, self._both(density), self._both(survival))
         periods = [row.period for row in self._rows]
-        lumped = {
-            p.origin
-            for p in periods
-            if len(p.states) > 1
-            and (isinstance(p, Open) or (isinstance(p, Closed) and not p.passing))
-        }
-        if lumped:
+        if lumped := {period.origin for period in periods if period.lumped}:
             yield Prose(
                 "From %s, $j$ is the next regeneration, by whatever way it is reached.",
                 self._listed(lumped),

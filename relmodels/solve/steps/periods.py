@@ -40,7 +40,11 @@ class Convolution(sympy.Expr):  # type: ignore[misc]
         return "[" + " ⊙ ".join(map(printer._print, self.args)) + "]"
 
     def _latex(self, printer: Any) -> str:
-        return r"\left[" + r" \odot ".join(map(printer._print, self.args)) + r"\right]"
+        parts = [printer._print(part) for part in self.args]
+        rows = [r" \odot ".join(parts[k : k + 4]) for k in range(0, len(parts), 4)]
+        inside = r" \\ {} \odot ".join(rows)
+        inside = rf"\begin{{array}}{{l}}{inside}\end{{array}}" if rows[1:] else inside
+        return rf"\left[{inside}\right]"
 
 
 @dataclass(frozen=True)
@@ -146,6 +150,11 @@ class Period:
     def passing(self) -> list[Way]:
         """The moves out of the origin that do not end the period, if its paths are told apart."""
         return []
+
+    @property
+    def lumped(self) -> bool:
+        """Whether an entry of the kernel stands for all the paths to its end."""
+        return len(self.states) > 1 and not self.passing
 
 
 class Memoryless(Period):

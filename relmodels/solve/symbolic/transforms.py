@@ -45,6 +45,8 @@ class Transform:
             self.mean, self.formula = shape * scale, (1 + s * scale) ** -shape
         elif clock.distribution == "weibull" and "scale" in given:
             self.mean = given["scale"] * sympy.gamma(1 + 1 / given["shape"])
+            if "pi" in taken:  # in print, the constant could not be told from the parameter
+                self.mean = self.mean.xreplace({sympy.pi: sympy.acos(-1, evaluate=False)})
         elif clock.distribution == "lognormal" and "mu" in given:
             self.mean = sympy.exp(given["mu"] + given["sigma"] ** 2 / 2)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy
 
-from ....model.errors import ModelError
+from ....model.errors import ModelError, Unsupported
 from ....model.expression import Expression, compiled
 from ....model.syntax import MAX_LENGTH, tokens, tree
 from ....model.system import System
@@ -28,14 +28,17 @@ from .points import settings
 from .probe import Probe
 from .truth import Truth
 
+_RAISED = re.compile(r"([pPqm])_?\{?(\d)(\d)\}?\^\{?\(([\d,]+)\)\}?")
+
 
 @dataclass(frozen=True)
 class Claim(Record):
     """The `Record` of a formula. If it is wrong, ``parameters`` is a point that shows it.
 
-    ``mended`` is the printed text after the smallest edit that makes it right, and ``edit`` says
-    what that changes. ``extraction`` is whether text taken from a PDF often needs such an edit.
-    ``laws`` has what stood in for each general clock at the point.
+    ``mended`` is the printed text after the smallest edit that makes it right, or the whole
+    equation if that edit is on its left. ``edit`` says what it changes. ``extraction`` is whether
+    text taken from a PDF often needs such an edit. ``laws`` has what stood in for each general
+    clock at the point.
     """
 
     mended: str | None = None
@@ -66,7 +69,11 @@ class Checker:
     def read(self, text: str) -> Expression:
         """An expression with its abbreviations written out, and each name in its one spelling."""
         steps: list[tuple[str, Any]] = []
-        for kind, item in compiled(text, tree(text, True)).steps:
+        whole = tree(text, True)
+        for node in whole.walk():
+            if found := node.kind == "power" and _RAISED.fullmatch(text[node.start : node.end]):
+                self._one_meaning(found)
+        for kind, item in compiled(text, whole).steps:
             if kind == "name" and item in self._abbreviations:
                 self.unused.discard(item)
                 steps += self._abbreviations[item].steps
@@ -82,6 +89,18 @@ class Checker:
             if len(steps) > MAX_LENGTH:
                 raise ModelError(f"its abbreviations expand to more than {MAX_LENGTH:,} steps")
         return Expression(text, tuple(steps))
+
+    def _one_meaning(self, raised: re.Match[str]) -> None:
+        letter, first, last, between = raised.groups()
+        path = f"{letter}{first}{between.replace(',', '')}{last}"
+        if normal(raised[0].partition("^")[0]) in self._system.scope.declared:
+            return
+        with suppress(Unsupported):
+            if path.lower() in self.notation.quantities | self.notation.curves:
+                raise ModelError(
+                    f"{raised[0]} could be a path or a power; write {path} for the path, and a "
+                    "power without brackets"
+                )
 
     def _find(self, name: str, find: Any) -> str:
         for letter, meaning in self._letters.items():
@@ -144,7 +163,12 @@ class Checker:
         given = self._system.name, item, " = ".join(named), at.point, printed.text, at.derived
         if not wrong:
             return Claim(*given, "reproduced", None, None)
+        for caution in self.notation.cautions({name for side in sides for name in side.names}):
+            warnings.warn(caution, stacklevel=3)
         found = self._mend(sides)
+        if not found and len(sides) == 2 and not self._is_name(lefts[0]):
+            found = self._mend(sides[::-1])
+            found = found and found._replace(text=f"{found.text} = {printed.text}")
         mended, edit, extraction = found or (None, None, None)
         return Claim(
             *given,

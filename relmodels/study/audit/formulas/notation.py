@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 
@@ -12,18 +12,19 @@ from ....model.errors import ModelError, Unsupported, unknown
 from ....model.expression import FUNCTIONS
 from ....model.measures import Count, FirstFailure, TimeIn
 from ....model.names import ALIASES, resolve
+from ....model.syntax import PATH
 from ....model.system import System
 from ....model.values import Values
 from ....solve.precise import Forms
 from ....solve.steps.names import Names
-from ....solve.steps.periods import Closed, Curve, Memoryless
+from ....solve.steps.periods import Curve, Memoryless
 from ....solve.steps.quantities import Row
 from ....typeset.letters import spelled
 
 
 def _bare(name: str) -> str:
     """One spelling for ``P_{01}`` and ``p01``, and for ``μ'1``, ``mu1'`` and ``cycle1``."""
-    word = re.sub(r"[_{}, ]", "", spelled(name))
+    word = re.sub(r"[_{}, ]", "", PATH.sub(r"\1\2\4\3", spelled(name)))
     word = re.sub(r"^mu(?='|\w+'$)'?(\w+)'?$", r"cycle\1", word)
     return re.sub("^P", "p", word)
 
@@ -50,15 +51,16 @@ class Notation(Forms):
 
     @cached_property
     def quantities(self) -> dict[str, sympy.Expr]:
-        """The symbols for ``p01``, ``m01``, ``mu0`` and ``cycle0``."""
+        """The symbols for ``p01``, ``m01``, ``mu0`` and ``cycle0``, and for those like ``mu0_``."""
         found: dict[str, sympy.Expr] = {}
-        for i, row in (self.rows(True) | self.rows(False)).items():
+        for i, row in (*self.rows(True).items(), *self.rows(False).items()):
+            found |= {row.mu.name: row.mu, row.cycle.name: row.cycle}
             found |= {"mu" + self._label(i): row.mu, "cycle" + self._label(i): row.cycle}
         for path, alike in self.limits.quantities.entries.items():
             for entry in alike.values():
                 label = self._label(*path) + entry.mark
                 found |= {"p" + label: entry.p, "m" + label: entry.m}
-        return found
+        return found | {symbol.name: symbol for symbol in found.values()}
 
     @cached_property
     def curves(self) -> dict[str, Curve]:
@@ -98,11 +100,12 @@ class Notation(Forms):
     def _spellings(self) -> dict[str, list[str]]:
         found = defaultdict(list)
         for name in {*self.quantities, *self.curves, *self.functions, *self.unknowns}:
-            found[_bare(name)].append(name)
+            found[name if name.endswith("_") else _bare(name)].append(name)
         return found
 
     def _technique(self, name: str, *tables: Mapping[str, object]) -> str | None:
-        known = [k for k in self._spellings.get(_bare(name), ()) if any(k in t for t in tables)]
+        spellings = self._spellings.get(name if name.endswith("_") else _bare(name), ())
+        known = [k for k in spellings if any(k in table for table in tables)]
         if name in known or len(known) == 1:
             return name if name in known else known[0]
         if known:
@@ -151,10 +154,28 @@ class Notation(Forms):
         return name[:1] in "pmq" and any(
             name[1:] == _bare(self._label(i, j))
             for i, row in self.rows(False).items()
-            if len(row.period.states) == 1 or (isinstance(row.period, Closed) and row.passing)
+            if not row.period.lumped
             if name[1:].startswith(_bare(self._label(i)))
             for j in range(len(self.system.states))
         )
+
+    def cautions(self, names: Collection[str]) -> Iterator[str]:
+        """Where a formula's symbols may mean something else to its author than they do here."""
+        used = [name for name in names if name not in self.system.scope.declared]
+        used = [k for k in used if k not in (*self.system.measures, *self.means, *self.variables)]
+        if not used:
+            return
+        for name, clock in self.system.clocks.items():
+            if clock.distribution == "exponential":
+                yield (
+                    f"clock {name} is exponential, so a state that is entered while it runs is "
+                    "regenerative too; for a paper's p and mu', declare the clock as general"
+                )
+        for i, row in self.rows(False).items():
+            for j in (entry.way.path[-1] for entry in row.entries if row.period.lumped):
+                for name in {letter + self._label(i, j) for letter in "pmq"}.intersection(used):
+                    first, second = self.system.states[i], self.system.states[j]
+                    yield f"{name} here covers every way from {first} to a regeneration in {second}"
 
     def alike(self, name: str) -> list[str]:
         """The names for which one could have been written by a slip."""
