@@ -65,7 +65,7 @@ def test_an_altered_printed_value_stops_it(project):
 
 def test_an_altered_rate_stops_it(project):
     alter(project / PAPER / "model.py", '("S3", "S1", "r")', '("S3", "S1", "0.99*r")')
-    assert_stops(project, "AssertionError")
+    assert_stops(project, "Cell outputs differ")  # the diagram comes first
 
 
 @pytest.mark.parametrize(
