@@ -74,12 +74,14 @@ def _note_idle_states(notes: Notes, tree: Node, model: System) -> None:
 
 def _note_strays(notes: Notes, tree: Node, model: System) -> None:
     """With no list of states, a misspelt one is a new state: a dead end or an orphan."""
+    declared = len(tree.value["transitions"])
     named = model.is_up | (model.is_failed if tree.value.get("failed") else False)
     for mine, other, key, what in (
         (model.target, model.source, "to", "is never left"),
         (model.source, model.target, "from", "is never entered"),
     ):
-        strays = np.flatnonzero(~np.isin(mine, other) & (mine != model.start))
+        mine, other = mine[:declared], other[:declared]
+        strays = np.flatnonzero(~np.isin(mine, other) & ~np.isin(mine, model.starts))
         for k in strays[np.unique(mine[strays], return_index=True)[1]][:5].tolist():
             if key == "to" and named[mine[k]]:
                 continue

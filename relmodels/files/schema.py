@@ -41,6 +41,7 @@ Transition = _closed(
             "probability": Annotated[Value | None, _about("Per step, or the share of a clock.")],
             "clock": Annotated[Name | None, _about("The clock on which it fires.")],
             "restart": Annotated[bool, _about("Every clock starts afresh in the target.")],
+            "event": Annotated[Name | None, _about("A name by which a measure can count it.")],
         },
         total=False,
     )
@@ -62,6 +63,15 @@ class Clock(TypedDict, total=False):
     mu: Value
     sigma: Value
     sd: Value
+    paused_in: Annotated[list[Name], _about("Here it keeps its age, and does not run.")]
+    calendar: Annotated[bool, _about("It runs in every state, and starts afresh when it fires.")]
+
+
+Pairs = list[Annotated[list[Name], Field(min_length=2, max_length=2)]]
+Counted = Annotated[
+    Annotated[Name, Tag("<text>")] | Annotated[Pairs, Tag("<other>")],
+    Discriminator(lambda value: "<text>" if isinstance(value, str) else "<other>"),
+]
 
 
 @_closed
@@ -69,12 +79,15 @@ class Measure(TypedDict, total=False):
     """The long-run fraction of time in some states, or the firings of some transitions."""
 
     time_in: list[Name]
-    count: list[Annotated[list[Name], Field(min_length=2, max_length=2)]]
+    count: Counted
 
 
 States = Annotated[
     Annotated[dict[str, Name | None], Tag("<mapping>")] | Annotated[list[Name], Tag("<other>")],
     _by_type,
+]
+Initial = Annotated[
+    Annotated[dict[str, Value], Tag("<mapping>")] | Annotated[Name, Tag("<other>")], _by_type
 ]
 Definition = Annotated[
     Annotated[Measure, Tag("<mapping>")] | Annotated[Value, Tag("<other>")], _by_type
@@ -90,13 +103,14 @@ class ModelFile(TypedDict, total=False):
     parameters: Annotated[dict[str, Value | None] | None, _about("Defaults; one may be empty.")]
     clocks: dict[str, Clock] | None
     states: Annotated[States | None, _about("If given, transitions may name no other state.")]
-    initial: Required[Name]
+    initial: Required[Annotated[Initial, _about("A state, or the chance of each of some.")]]
     up: Required[Annotated[list[Name], _about("The states that availability counts.")]]
     failed: Annotated[list[Name] | None, _about("The states that end the MTSF.")]
     transitions: Required[list[Transition]]  # type: ignore[valid-type]
     measures: dict[str, Definition] | None
 
 
+_TAGS = "<mapping>", "<text>", "<other>"
 _ADAPTER = TypeAdapter(ModelFile)
 _KEYS: dict[Any, Any] = {"transitions": Transition, "clocks": Clock, "measures": Measure}
 _WANTED = {
@@ -131,7 +145,7 @@ def validated(data: Any) -> dict[str, Any]:
         first = min(
             errors.errors(include_input=False), key=lambda e: e["type"] != "extra_forbidden"
         )
-        place = tuple(part for part in first["loc"] if part not in ("<mapping>", "<other>"))
+        place = tuple(part for part in first["loc"] if part not in _TAGS)
         raise ModelError(_message(first["type"], place), place) from None
     return {key: value for key, value in checked.items() if value is not None}
 

@@ -1,7 +1,7 @@
 """Clocks: named times with a general distribution, whose arguments are expressions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from .errors import ModelError, Unsupported, listing, unknown
 from .expression import Expression
 from .frozen import Frozen, is_scipy
 from .laws import Law, named_law
+from .names import several
 from .scope import Scope
 from .values import Floats, Points
 
@@ -35,11 +36,17 @@ class Clock:
     arguments: Mapping[str, Expression] = field(default_factory=dict)
     frozen: Any = None
     law: Law | None = None
+    paused_in: tuple[str, ...] = ()
+    calendar: bool = False
 
     def declaration(self) -> Any:
         """The clock as the constructor of a model takes it."""
-        texts = {key: argument.text for key, argument in self.arguments.items()}
-        return self.frozen or {"distribution": self.distribution, **texts}
+        texts: dict[str, Any] = {key: argument.text for key, argument in self.arguments.items()}
+        texts |= {"paused_in": list(self.paused_in)} if self.paused_in else {}
+        texts |= {"calendar": True} if self.calendar else {}
+        if self.frozen and not texts:
+            return self.frozen
+        return {"distribution": self.frozen or self.distribution, **texts}
 
     def values(self, points: Points) -> dict[str, Floats]:
         """The checked arguments at each point, as far as their parameters have values."""
@@ -86,6 +93,19 @@ class Clock:
 
 def read_clock(name: str, declared: Any, scope: Scope) -> Clock:
     """Check a clock's declaration."""
+    if not isinstance(declared, Mapping):
+        return _read_law(name, declared, scope)
+    law, place = dict(declared), ("clocks", name)
+    paused = tuple(map(str, several(law.pop("paused_in", None) or (), (*place, "paused_in"))))
+    calendar = law.pop("calendar", False)
+    if calendar not in (True, False, None):
+        raise ModelError(f"clock {name!r}: calendar must be true or false", (*place, "calendar"))
+    frozen = list(law) == ["distribution"] and is_scipy(law["distribution"])
+    clock = _read_law(name, law["distribution"] if frozen else law, scope)
+    return replace(clock, paused_in=paused, calendar=bool(calendar))
+
+
+def _read_law(name: str, declared: Any, scope: Scope) -> Clock:
     place, about = ("clocks", name), f"clock {name!r}"
     if is_scipy(declared):
         try:
@@ -109,5 +129,8 @@ def read_clock(name: str, declared: Any, scope: Scope) -> Clock:
     known = [key for choice in choices for key in choice]
     takes = f"{distribution} takes " + ", or ".join(" and ".join(c) or "nothing" for c in choices)
     for key in keys - set(known):
-        raise ModelError(f"{about}: {unknown('key', key, known)} ({takes})", (*place, key))
+        raise ModelError(
+            f"{about}: {unknown('key', key, [*known, 'paused_in', 'calendar'])} ({takes})",
+            (*place, key),
+        )
     raise ModelError(f"{about}: {takes}, but has {listing(sorted(keys)) or 'nothing'}", place)

@@ -6,7 +6,7 @@ floats, decimals, fractions or polynomials.
 
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -22,6 +22,17 @@ MAX_DIGITS = 5_000
 """Digits, and size of the decimal exponent, of a number in an expression."""
 
 FUNCTIONS = ("exp", "log", "sqrt")
+OF_TIME = {
+    "reliability": "t",
+    "unreliability": "t",
+    "hazard": "t",
+    "life": "r",
+    "variance": "mtsf",
+    "at": "m, t",
+    "total": "m, t",
+    "before_failure": "m",
+}
+"""The functions of time, each with what it takes."""
 OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -45,6 +56,12 @@ class Expression:
     def names(self) -> tuple[str, ...]:
         """The names that it uses, in order of appearance."""
         return tuple(dict.fromkeys(item for kind, item in self.steps if kind == "name"))
+
+    @cached_property
+    def mentions(self) -> tuple[str, ...]:
+        """The parameters and measures that it names, those inside a function of time included."""
+        found = (n.mentions if isinstance(n, Query) else (n,) for n in self.names)
+        return tuple(dict.fromkeys(name for some in found for name in some))
 
     def evaluate(
         self,
@@ -70,15 +87,55 @@ class Expression:
                 stack.append(operations[item](stack.pop(), right))
         return stack[0]
 
+    def from_one(self) -> "Expression":
+        """1 less this expression."""
+        steps = (("number", Fraction(1)), *self.steps, ("binary", "-"))
+        return Expression(f"1 - ({self.text})", steps)
+
     def substitute(self, parts: Mapping[str, "Expression"]) -> "Expression":
         """Write other expressions in the place of names. The text stays as it was typed."""
         steps: list[Step] = []
         for step in self.steps:
             kind, item = step
+            if isinstance(item, Query):
+                step = kind, Query(item.function, *(e.substitute(parts) for e in item.arguments))
             steps.extend(parts[item].steps if kind == "name" and item in parts else [step])
             if len(steps) > MAX_LENGTH:
                 raise ModelError(f"{quoted(self.text)} expands to more than {MAX_LENGTH:,} steps")
         return Expression(self.text, tuple(steps))
+
+
+class Query(str):
+    """A call of a function of time. To arithmetic it is a name, and its value comes from a solver.
+
+    ``subject`` is the measure that it is about, and ``argument`` its time or its level.
+    """
+
+    function: str
+    arguments: tuple[Expression, ...]
+    subject: Expression | None
+    argument: Expression | None
+
+    def __new__(cls, function: str, *arguments: Expression) -> "Query":
+        self = super().__new__(cls, f"{function}({', '.join(part.text for part in arguments)})")
+        self.function, self.arguments = function, arguments
+        self.subject = arguments[0] if OF_TIME[function][0] == "m" else None
+        self.argument = arguments[-1] if OF_TIME[function][-1] in "tr" else None
+        return self
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.function, *self.arguments
+
+    def complement(self) -> "Query | None":
+        """1 less this one, where that can be found to its own precision."""
+        if self.function == "at" and self.subject and self.argument:
+            return Query("at", self.subject.from_one(), self.argument)
+        other = {"reliability": "unreliability", "unreliability": "reliability"}.get(self.function)
+        return Query(other, *self.arguments) if other else None
+
+    @property
+    def mentions(self) -> tuple[str, ...]:
+        return tuple(name for part in self.arguments for name in part.mentions)
 
 
 def as_fraction(value: Any) -> Fraction:
@@ -96,9 +153,12 @@ def parse(source: object) -> Expression:
     if text in ("nan", "inf", "-inf", "NaN", "Infinity") and not isinstance(source, str):
         raise ModelError(f"{text} is not a finite number")
     expression = compiled(text, tree(text))
-    for kind, name in expression.steps:
+    inner = (e for name in expression.names if isinstance(name, Query) for e in name.arguments)
+    for kind, name in (step for part in (expression, *inner) for step in part.steps):
         if kind == "unary" and name not in ("neg", *FUNCTIONS):
-            refuse(text, f"{unknown('function', name, FUNCTIONS)}; write products with *")
+            refuse(
+                text, f"{unknown('function', name, [*FUNCTIONS, *OF_TIME])}; write products with *"
+            )
     return expression
 
 
@@ -108,6 +168,16 @@ def compiled(text: str, whole: Node) -> Expression:
 
     def add(node: Node) -> None:
         word = node.tokens[0].text
+        if node.kind == "call" and word in OF_TIME:
+            if len(node.parts) != 1 + OF_TIME[word].count(","):
+                refuse(text, f"write it as {word}({OF_TIME[word]})")
+            parts = (replace(compiled(text, p), text=text[p.start : p.end]) for p in node.parts)
+            steps.append(("name", Query(word, *parts)))
+            return
+        if node.kind == "call" and len(node.parts) > 1:
+            if word not in FUNCTIONS:
+                refuse(text, unknown("function", word, [*FUNCTIONS, *OF_TIME]))
+            refuse(text, f"{word} takes one argument; write decimals with a point")
         if node.kind == "number":
             digits, _, exponent = word.lower().partition("e")
             if len(digits) > 1000 or len(exponent) > 9 or abs(int(exponent or 0)) > MAX_DIGITS:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .errors import ModelError, Place, unknown
-from .expression import Expression, in_order
+from .expression import FUNCTIONS, Expression, Query, in_order
 from .graph import Graph
 from .names import named, several
 from .scope import Scope
@@ -23,9 +23,10 @@ class TimeIn:
 
 @dataclass(frozen=True, eq=False)
 class Count:
-    """The long-run firings of some transitions per unit time."""
+    """The long-run firings of some transitions per unit time. They may be those of an ``event``."""
 
     transitions: Indices
+    event: str | None = None
 
 
 @dataclass(frozen=True)
@@ -33,15 +34,65 @@ class FirstFailure:
     """The mean time until a failed state is first entered."""
 
 
-Measure = TimeIn | Count | FirstFailure | Expression
+Measure = TimeIn | Count | FirstFailure | Query | Expression
+
+
+class Measures(dict[str, Measure]):
+    """By name. Any call of a function of time is found here too, as itself, but is not listed."""
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, Query) or super().__contains__(name)
+
+    def __missing__(self, name: str) -> Measure:
+        if isinstance(name, Query):
+            return name
+        raise KeyError(name)
+
+    def written_out(self, expression: Expression) -> Expression:
+        """An expression with each measure that is an expression put in."""
+        parts: dict[str, Expression] = {}
+        for name in in_order(self, [k for k in expression.names if k in self], "measures"):
+            if isinstance(measure := self[name], Expression):
+                parts[name] = measure.substitute(parts)
+        return expression.substitute(parts)
+
+    def checked(self, expression: Expression) -> Expression:
+        """Refuse a function of time that is given what it cannot take."""
+        for query in (name for name in expression.names if isinstance(name, Query)):
+            for name in query.argument.names if query.argument else ():
+                if name in self:
+                    raise ModelError(f"{query}: its last argument takes parameters, not {name}")
+            subject = query.subject and self.written_out(query.subject)
+            if subject and query.function == "variance":
+                if subject.steps != (("name", "mtsf"),):
+                    raise ModelError(f"{query}: there is only variance(mtsf)")
+            elif subject and self._degree(subject) > 1:
+                raise ModelError(
+                    f"{query}: {subject.text} is not a measure of time, a count, or a sum of "
+                    "those with constant factors"
+                )
+        return expression
+
+    def _degree(self, expression: Expression) -> int:
+        """0 for a constant, 1 for what is linear in times and counts, and more for all else."""
+        degrees = {
+            name: 0 if name not in self else 1 if isinstance(self[name], TimeIn | Count) else 2
+            for name in expression.names
+        }
+        operations: dict[str, Any] = {
+            **dict.fromkeys(("^", *FUNCTIONS), lambda *parts: 2 * max(parts)),
+            **{"+": max, "-": max, "neg": int},
+            **{"*": lambda a, b: a + b, "/": lambda a, b: a + 2 * b},
+        }
+        return expression.evaluate(degrees, lambda _: 0, operations)
 
 
 def read_measures(
-    measures: Mapping[str, Any], graph: Graph, scope: Scope, up: Mask
-) -> dict[str, Measure]:
+    measures: Mapping[str, Any], graph: Graph, scope: Scope, up: Mask, events: list[Any]
+) -> Measures:
     """The two built-in measures, then the declared ones, checked."""
     declared = named(measures, "measure")
-    read: dict[str, Measure] = {"mtsf": FirstFailure(), "availability": TimeIn(np.flatnonzero(up))}
+    read = Measures(mtsf=FirstFailure(), availability=TimeIn(np.flatnonzero(up)))
     known = [*read, *declared]
     for name, definition in declared.items():
         place, about = ("measures", name), f"measure {name!r}"
@@ -52,6 +103,8 @@ def read_measures(
         elif list(definition) == ["time_in"]:
             mask = graph.mask(definition["time_in"], about, (*place, "time_in"))
             read[name] = TimeIn(np.flatnonzero(mask))
+        elif list(definition) == ["count"] and isinstance(definition["count"], str):
+            read[name] = _read_event(definition["count"], events, about, (*place, "count"))
         elif list(definition) == ["count"]:
             read[name] = _read_count(definition["count"], graph, about, (*place, "count"))
         else:
@@ -59,7 +112,22 @@ def read_measures(
             strange = [unknown("key", key, kinds) for key in definition if key not in kinds]
             raise ModelError(f"{about}: {[*strange, 'give either time_in or count'][0]}", place)
     in_order(read, declared, "measures")
+    for name, measure in read.items():
+        try:
+            if isinstance(measure, Expression):
+                read.checked(measure)
+        except ModelError as error:
+            raise ModelError(f"measure {name!r}: {error}", ("measures", name)) from None
     return read
+
+
+def _read_event(event: str, events: list[Any], about: str, place: Place) -> Count:
+    if event not in events:
+        message = unknown("event", event, sorted(set(events) - {None}))
+        raise ModelError(
+            f"{about}: {message} (count takes an event, or pairs as in [[S0, S1]])", place
+        )
+    return Count(np.flatnonzero(np.array(events, object) == event), event)
 
 
 def _read_count(pairs: Iterable[Any], graph: Graph, about: str, place: Place) -> Count:
@@ -81,6 +149,8 @@ def declaration(measure: Measure, graph: Graph) -> Any:
     name = graph.states
     if isinstance(measure, TimeIn):
         return {"time_in": [name[i] for i in measure.states]}
+    if isinstance(measure, Count) and measure.event is not None:
+        return {"count": measure.event}
     if isinstance(measure, Count):
         ends = zip(
             graph.source[measure.transitions], graph.target[measure.transitions], strict=True

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .errors import ModelError, Place, listing
-from .expression import Expression, in_order, parse
+from .expression import Expression, Query, in_order, parse
 from .names import named, resolve
 from .values import Floats, Number, Points, Values, as_floats, as_number
 
@@ -54,7 +54,9 @@ class Scope:
             parsed = parse(source)
             names = self.declared | dict.fromkeys(measures) if measures else self.declared
             kind = "parameter or measure" if measures else "parameter"
-            found = {name: resolve(name, names, kind) for name in parsed.names}
+            for query in (n for n in parsed.names if isinstance(n, Query) and not measures):
+                raise ModelError(f"{query} is a result; it can stand in a measure, but not here")
+            found = {name: resolve(name, names, kind) for name in parsed.mentions}
             self._used.update(found.values())
             parts = {
                 name: self.derived.get(real) or parse(real)
@@ -107,7 +109,7 @@ class Scope:
 
     def require(self, points: Points, expressions: Iterable[Expression]) -> None:
         """Refuse expressions that use a parameter with no value."""
-        names = dict.fromkeys(chain.from_iterable(e.names for e in expressions))
+        names = dict.fromkeys(chain.from_iterable(e.mentions for e in expressions))
         missing = [name for name in names if name in self.defaults and name not in points.floats]
         if missing:
             raise ModelError(

@@ -129,13 +129,15 @@ class _Parser:
         token = self.waiting.pop()
         opening = self.take("(") if token.kind == "name" else token if token.text == "(" else None
         if opening:
-            inside = self.sum(depth + 1)
+            inside = [self.sum(depth + 1)]
+            while token is not opening and self.take(","):
+                inside.append(self.sum(depth + 1))
             if not (closing := self.take(")")):
                 word = self.waiting[-1].text
                 why = f"expected an operator or ')' before {word!r}" if word else "')' is missing"
                 refuse(self.text, why)
             kind = "group" if token is opening else "call"
-            return Node(kind, token.start, closing.end, (token, closing), (inside,))
+            return Node(kind, token.start, closing.end, (token, closing), tuple(inside))
         if token.kind not in ("number", "name"):
             why = f"unexpected {token.text!r}" if token.text else "a number or a name is missing"
             refuse(self.text, why)

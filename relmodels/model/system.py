@@ -8,11 +8,12 @@ import numpy as np
 
 from . import measures as measuring
 from .clocks import read_clock
-from .errors import ModelError, Unused, unknown
+from .errors import ModelError, Unsupported, Unused, unknown
 from .expression import Expression
 from .graph import Graph
 from .names import RESERVED, named
 from .scope import Scope
+from .timetable import timetable
 from .transitions import Transition, as_columns
 from .values import Floats, Points, Values
 from .weights import Weights
@@ -41,11 +42,14 @@ class System:
         self.name = str(name)
         self.time = time
         self.discrete = time == "discrete"
-        self._columns = as_columns(transitions, self.discrete)
-        self.graph = graph = Graph(states, self._columns["source"], self._columns["target"])
-        self.states, self.source, self.target = graph.states, graph.source, graph.target
-        self.initial = str(initial)
-        self.start = int(graph.numbers([initial], "initial", ("initial",))[0])
+        self._columns = columns = as_columns(transitions, self.discrete)
+        self.graph = graph = Graph(states, columns["source"], columns["target"])
+        self.states = graph.states
+        mixed = hasattr(initial, "items")
+        chances = {str(state): p for state, p in initial.items()} if mixed else {str(initial): 1}
+        self.initial: Any = chances if mixed else str(initial)
+        self.starts = graph.numbers(list(chances), "initial", ("initial",))
+        """The states in which it may start. Their chances are the rows ``weights.initial``."""
         self.is_up = graph.mask(up, "up", ("up",))
         self.is_failed = (
             ~self.is_up if failed is None else graph.mask(failed, "failed", ("failed",))
@@ -53,8 +57,15 @@ class System:
         self.scope = scope = Scope(parameters or {})
         self.parameters = scope.defaults
         self.clocks = {k: read_clock(k, v, scope) for k, v in named(clocks or {}, "clock").items()}
-        self.weights = Weights(self._columns, graph, scope, self.clocks, self.discrete)
-        self.measures = measuring.read_measures(measures or {}, graph, scope, self.is_up)
+        events = columns["event"]
+        if events.count(None) < len(events):
+            events = [None if event is None else str(event) for event in events]
+        self.measures = measuring.read_measures(measures or {}, graph, scope, self.is_up, events)
+        self.paused, columns = timetable(columns, graph, self.clocks)
+        """A row per state, true for each clock that keeps its age there and does not run."""
+        self.source, self.target = graph.source, graph.target
+        """Of the declared transitions, and then of the idle firings of calendar clocks."""
+        self.weights = Weights(columns, graph, scope, self.clocks, self.discrete, chances)
         for unused in scope.unused():
             message = f"parameter {unused!r} is given but never used"
             raise Unused(message, ("parameters", unused))
@@ -66,6 +77,13 @@ class System:
         ends = ([self.states[i] for i in end.tolist()] for end in (self.source, self.target))
         rest = (self._columns[field] for field in Transition._fields[2:])
         return tuple(map(Transition, *ends, *rest))
+
+    @property
+    def start(self) -> int:
+        """The state at time 0, for a method that needs there to be just one."""
+        if len(self.starts) > 1:
+            raise Unsupported("this needs one initial state, not a distribution", ("initial",))
+        return int(self.starts[0])
 
     @property
     def up(self) -> tuple[str, ...]:
@@ -97,8 +115,10 @@ class System:
 
     def _meaning(self) -> dict[str, Any]:
         weights = [self.weights.expressions[row].steps for row in self.weights.row]
-        moves = [(*t[:2], t.clock, bool(t.restart)) for t in self.transitions]
-        return self.declaration() | {"transitions": (moves, weights)}
+        moves = [(*t[:2], t.clock, bool(t.restart), str(t.event)) for t in self.transitions]
+        chances = [self.weights.expressions[row].steps for row in self.weights.initial]
+        initial = self.starts.tolist(), chances
+        return self.declaration() | {"transitions": (moves, weights), "initial": initial}
 
     def declaration(self) -> dict[str, Any]:
         """Plain data from which the constructor builds the same system."""
@@ -158,4 +178,4 @@ class System:
 
     def expression(self, source: object) -> Expression:
         """Parse an expression in the parameters and the measures."""
-        return self.scope.read(source, measures=self.measures)
+        return self.measures.checked(self.scope.read(source, measures=self.measures))

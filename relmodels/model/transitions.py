@@ -16,7 +16,7 @@ class Transition(NamedTuple):
     """A move: at a ``rate``, with a ``probability`` per step, or on a ``clock``.
 
     Transitions that leave one state on one clock share it out by ``probability``. With
-    ``restart``, every clock starts afresh in the target.
+    ``restart``, every clock starts afresh in the target. A measure can count its ``event``.
 
     A plain tuple ``(source, target, value)`` and a mapping with the keys of the model file
     (``from``, ``to``, ``rate`` ...) are accepted wherever a transition is.
@@ -28,6 +28,7 @@ class Transition(NamedTuple):
     probability: Any = None
     clock: str | None = None
     restart: bool = False
+    event: str | None = None
 
     def weight(self) -> str:
         """What drives the transition, as a label."""

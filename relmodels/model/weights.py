@@ -32,7 +32,8 @@ class Weights:
 
     Transition ``k`` has the weight ``expressions[row[k]]``. If ``clock[k]`` is -1 that is its rate
     or its probability per step, and otherwise its share of the firings of that clock. An
-    exponential clock has no age to keep, so its transitions get plain rates.
+    exponential clock has no age to keep, so its transitions get plain rates. The rows ``initial``
+    hold the chances of the states at time 0, if the system has several.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Weights:
         scope: Scope,
         clocks: Mapping[str, Clock],
         discrete: bool,
+        initial: Mapping[str, Any],
     ) -> None:
         self._graph = graph
         self._discrete = discrete
@@ -70,6 +72,14 @@ class Weights:
                 raise Unused(f"clock {name!r} is given but never used", ("clocks", name))
             if clock.distribution == "exponential":
                 self._as_rates(mine, clock)
+        moves = len(self.expressions)
+        if list(initial.values()) != [1]:
+            for state, chance in initial.items():
+                about = f"the initial chance of {state!r}"
+                self.expressions.append(scope.read(chance, about, ("initial", state)))
+        self.initial = np.arange(moves, len(self.expressions))
+        if not initial:
+            raise ModelError("initial names no state", ("initial",))
 
     def table(self, points: Points) -> Floats:
         """The checked value of each expression (rows) at each point (columns).
@@ -80,6 +90,8 @@ class Weights:
         known = np.array([points.has(expression) for expression in self.expressions], bool)
         for row in np.flatnonzero(known):
             table[row] = points.evaluate(self.expressions[row])
+        if self.initial.size:
+            self._check_initial(table[self.initial], points)
         if not (table.min(initial=0) >= 0 and table.max(initial=0) < np.inf):
             for row, point in np.argwhere(known[:, None] & ~(np.isfinite(table) & (table >= 0))):
                 (first, kind), expression = self._first[row], self.expressions[row]
@@ -96,6 +108,18 @@ class Weights:
         elif self._shared.size:
             self._check_sums(self._shared, self._shares, table, points)
         return table
+
+    def _check_initial(self, chances: Floats, points: Points) -> None:
+        known = all(points.has(self.expressions[row]) for row in self.initial)
+        wrong = (chances < 0).any(axis=0) | (known & ~(abs(chances.sum(axis=0) - 1) <= _ROUNDING))
+        for point in np.flatnonzero(wrong).tolist():
+            names = [name for row in self.initial for name in self.expressions[row].names]
+            raise ModelError(
+                "the initial chances must be 0 or more and sum to 1, but are "
+                + listing(f"{chance:.15g}" for chance in chances[:, point])
+                + points.describe(names, point),
+                ("initial",),
+            )
 
     def _settle_sums(self, transitions: Indices, scope: Scope) -> None:
         """Scale the rows that miss 1 by rounding alone, and note those that fall short of it."""

@@ -58,7 +58,7 @@ class Diagram:
 def arrows(system: System) -> dict[tuple[int, int], str]:
     """The label of each arrow. Transitions between the same two states share one."""
     labels: dict[tuple[int, int], list[str]] = {}
-    for i, j, transition in zip(system.source, system.target, system.transitions, strict=True):
+    for i, j, transition in zip(system.source, system.target, system.transitions, strict=False):
         labels.setdefault((int(i), int(j)), []).append(greek(transition.weight()))
     return {pair: _cut(", ".join(texts)) for pair, texts in labels.items()}
 
@@ -89,7 +89,7 @@ def laid_out(system: System) -> pygraphviz.AGraph:
             "could not be read"
         )
     moves = graph(size, system.source, system.target)
-    distance = shortest_path(moves, unweighted=True, indices=system.start)
+    distance = shortest_path(moves, unweighted=True, indices=system.starts).min(axis=0)
     drawing = pygraphviz.AGraph(directed=True, strict=False, bgcolor="transparent", pad="0.1")
     drawing.graph_attr.update(rankdir="LR", nodesep="0.35", ranksep="0.22")
     drawing.node_attr.update(
@@ -98,7 +98,7 @@ def laid_out(system: System) -> pygraphviz.AGraph:
     drawing.edge_attr.update(fontname="Helvetica", fontsize="13", arrowsize="0.75")
     for i, name in enumerate(system.states):
         shape, tint = LOOKS[kind(system, i)]
-        outline = 2.5 if i == system.start else 1
+        outline = 2.5 if i in system.starts else 1
         drawing.add_node(i, label=_label(_cut(name)), shape=shape, fillcolor=tint, penwidth=outline)
     for (i, j), text in arrows(system).items():
         # Every arrow is laid out away from the start. None then runs within a rank, where

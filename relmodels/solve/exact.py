@@ -8,10 +8,11 @@ from typing import Any
 from flint import fmpq
 
 from ..model.errors import Unsupported
-from ..model.expression import FUNCTIONS, OPERATORS, Expression, as_fraction, in_order
+from ..model.expression import FUNCTIONS, OPERATORS, Expression, Query, as_fraction, in_order
 from ..model.system import System
 from ..model.values import Rounded, Values
 from .markov.analysis import markov_analysis
+from .numeric import solve
 from .results import ByState, Solution, wanted
 
 MAX_STATES = 25_000
@@ -21,7 +22,10 @@ _MOST_BITS = 4_000_000
 def solve_exactly(
     system: System, parameters: Values | None, measures: Iterable[str] | None
 ) -> Solution:
-    """Each parameter is the decimal that it was typed as. An infinite MTSF is a float."""
+    """Each parameter is the decimal that it was typed as.
+
+    An infinite MTSF is a float, and so is a measure that holds a function of time.
+    """
     if not system.markov:
         raise Unsupported("exact fractions need a model with no general clocks")
     if len(system.states) > MAX_STATES:
@@ -34,15 +38,20 @@ def solve_exactly(
     exact = (_evaluate(expression, values) for expression in system.weights.expressions)
     weights = [fmpq(value.numerator, value.denominator) for value in exact]
     analysis, names = markov_analysis(system, weights, present), wanted(system, measures)
+    floating: set[str] = set()
     for name in in_order(system.measures, names, "measures"):
         measure = system.measures[name]
-        if isinstance(measure, Expression):
+        if isinstance(measure, Query) or floating.intersection(getattr(measure, "names", ())):
+            floating.add(name)
+        elif isinstance(measure, Expression):
             system.scope.require(points, [measure])
             value = _evaluate(measure, values)
             values[name] = Fraction(0) if value == 0 else value  # a division by an infinite MTSF
         else:
             value = analysis.basic(measure)
             values[name] = math.inf if value is None else _fraction(value[0])
+    if rest := [name for name in names if name in floating]:
+        values |= solve(system, parameters, rest)
     states = ByState(system.graph, lambda i: _fraction(analysis.long_run.occupancy[i, 0]))
     return Solution({name: values[name] for name in names}, states)
 

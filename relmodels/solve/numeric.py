@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.expression import Expression, in_order
+from ..model.expression import Expression, Query, in_order
 from ..model.measures import TimeIn
 from ..model.system import System
 from ..model.values import (
@@ -29,7 +29,7 @@ from .arithmetic.outofrange import OutOfRange, decimal_of, narrow
 from .arithmetic.wide import Wide
 from .clocks.periods import Periods, can_win, laws_at
 from .clocks.regeneration import structure
-from .markov.analysis import Analysis
+from .markov.analysis import Analysis, initial_of
 from .markov.kernel import Kernel, joined, markov_kernel
 from .results import ByState, Solution, wanted
 
@@ -66,9 +66,13 @@ class Batch:
         self.system = system
         self.points = points
         self._kernels = kernels = _Kernels(system, points, table, live)
-        self.analysis = Analysis(system, kernels.kernel)
-        self._shaken = Analysis(system, partial(kernels.kernel, shaken=True))
+        initial = initial_of(system, table, table[:, 0] > 0)
+        self.analysis = Analysis(system, kernels.kernel, lambda _: initial)
+        self._shaken = Analysis(system, partial(kernels.kernel, shaken=True), lambda _: initial)
         self.columns: dict[str, Column] = {}
+        self.errors: dict[str, Floats] = {}
+        """For each function of time that has been asked for, its absolute error."""
+        self._histories: dict[Any, Any] = {}
         self._outside: dict[tuple[str, Analysis], Array] = {}
 
     def _unsure(self, value: Array, again: Callable[[Analysis], Array]) -> Mask:
@@ -97,6 +101,10 @@ class Batch:
         measure = self.system.measures[name]
         if isinstance(measure, Expression):
             return self.expression(measure)
+        if isinstance(measure, Query):
+            column, self.errors[name] = self._query(measure)
+            _doubted(name, column, self.errors[name])
+            return column
         if (value := self.analysis.basic(measure)) is None:
             return np.full(self.points.count, math.inf)
         column = _as_column(value)
@@ -105,6 +113,34 @@ class Batch:
             rest = self._rest(name, self.analysis)
             column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
         return column
+
+    def _query(self, query: Query) -> tuple[Floats, Floats]:
+        """A function of time, and its absolute error."""
+        from . import passage
+        from .transient.functions import over_time
+
+        system, points = self.system, self.points
+        if query.argument:
+            return over_time(system, points, query, self._histories)
+        assert query.subject is not None
+        accuracy = 1e-13 if system.markov else 1e-9
+        if query.function == "before_failure":
+            value, again = (
+                passage.before_failure(system, analysis.passage, points, query.subject)
+                for analysis in (self.analysis, self.analysis if system.markov else self._shaken)
+            )
+            with np.errstate(invalid="ignore"):
+                return value, np.nan_to_num(abs(again - value) + accuracy * abs(value), posinf=0)
+        mean = self.measures(["mtsf"])["mtsf"].astype(float)
+        (time,) = evaluate(passage.marked(system), points, ["before_failure(marked_)"]).values()
+        with np.errstate(all="ignore"):
+            square = 2 * time / passage.MARK - mean * system.discrete
+            value = np.where(mean * passage.MARK < 1e-30, square - mean**2, np.nan)
+            value[np.isinf(mean)] = np.inf
+            nil = value <= np.minimum(accuracy * square, 1e300)  # a fixed time
+            return np.where(nil, 0, value), np.where(
+                nil | np.isinf(mean), 0, accuracy * square / 10
+            )
 
     def expression(self, expression: Expression) -> Column:
         """An expression in parameters and measures. It is NaN where it is undefined."""
@@ -137,6 +173,8 @@ class Batch:
                 values[name] = decimal_of(value)
                 if isinstance(self.system.measures[name], TimeIn) and value > 0.5:
                     rests[name] = Wide.of(self._rest(name, analysis)[point : point + 1]).decimal(0)
+                elif isinstance(name, Query) and 0.99 < value <= 1 and (other := name.complement()):
+                    rests[name] = decimal_of(self.measures([other])[other][point])
         spread = max((abs(v.adjusted()) for v in (*values.values(), *rests.values())), default=0)
 
         def inputs() -> dict[str, Decimal]:
@@ -166,6 +204,17 @@ def _withhold(name: str, column: Column, unsure: Mask) -> None:
         )
 
 
+def _doubted(name: str, column: Floats, error: Floats) -> None:
+    """Say so if a function of time has under six digits, and withhold it if it has none."""
+    lost = np.isnan(column) | ((error > abs(column) / 2) & (column != 0))
+    column[lost] = math.nan
+    if lost.any():
+        message = f"{name} is NaN: it is undefined there, or no digit of it could be found"
+        warnings.warn(message, stacklevel=4)
+    if (rough := ~lost & (error > 1e-6 * abs(column))).any():
+        warnings.warn(f"{name} is known only to within {error[rough].max():.1g}", stacklevel=4)
+
+
 def _as_column(values: Array) -> Column:
     """A row of results as floats."""
     if not isinstance(values, Wide):
@@ -193,7 +242,7 @@ def batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, B
         shapes = table > 0
         able = None if system.markov else can_win(system, laws_at(system, some), some.count)
         if able is not None:
-            shapes = shapes[system.weights.row] & able
+            shapes = np.r_[shapes[system.weights.row] & able, shapes[system.weights.initial]]
         groups: list[Indices | slice] = [slice(None)]
         if (shapes != shapes[:, :1]).any():
             _, pattern = np.unique(shapes, axis=1, return_inverse=True)
@@ -204,7 +253,7 @@ def batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, B
                 system,
                 some.take(which),
                 table[:, which],
-                live[system.weights.row] if able is None else live,
+                live[system.weights.row] if able is None else live[: len(able)],
             )
             yield span if isinstance(which, slice) else begin + which, batch
 

@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 
 from ..model.errors import ModelError, Unsupported
-from ..model.expression import Expression
+from ..model.expression import Expression, Query
 from ..model.measures import TimeIn
 from ..model.system import System
 from ..model.values import Floats, Number, Values
@@ -52,7 +52,7 @@ class Forms:
     def _form(self, name: str) -> sympy.Expr | None:
         """A measure in defined symbols, if it can be derived."""
         measure = self.system.measures[name]
-        assert not isinstance(measure, Expression)
+        assert not isinstance(measure, Expression | Query)
         with suppress(Unsupported):
             return self.limits.form(name, measure)
         return None
@@ -72,7 +72,7 @@ class Precise:
     """The parameters, the measures and the clocks' transforms at one point.
 
     ``error`` is the relative error allowed for floats. ``system`` may give laws to clocks that
-    are general in the ``forms``.
+    are general in the ``forms``. ``near`` is for values that are only compared with near ones.
     """
 
     def __init__(
@@ -81,7 +81,9 @@ class Precise:
         parameters: Mapping[str, Number],
         error: float,
         system: System | None = None,
+        near: bool = False,
     ) -> None:
+        self._near = near
         self.forms, self.system, self._error = forms, system or forms.system, error
         self.parameters = dict(parameters)
         self.known, self.defined = cache(self._value), cache(self._defined)
@@ -109,6 +111,8 @@ class Precise:
         meaning = self.system.scope.derived.get(name) or self.system.measures[name]
         if isinstance(meaning, Expression):
             return of_expression(meaning, self)
+        if isinstance(meaning, Query):
+            return self._of_time(meaning)
         for route in (self._by_elimination, self._in_steps):
             if (value := route(name)) is not None:
                 return value
@@ -117,6 +121,15 @@ class Precise:
             rest = self._batch.expression(self.system.expression(f"1 - {name}"))
             return 1 - ball(rest.item(0), self._error)
         return ball(value, self._error)
+
+    def _of_time(self, query: Query) -> Ball:
+        value = self._batch.measures([query])[query].item(0)
+        if 0.99 < value <= 1 and (other := query.complement()):
+            return 1 - self._of_time(other)
+        error = self._batch.errors[query].item(0)
+        # Where the solver's error is small it changes smoothly, and cancels between near points.
+        error *= not (self._near and error <= 1e-6 * abs(value))
+        return ball(value, self._error) + ball(1, 1) * ball(error) - ball(error)
 
     def _defined(self, name: str) -> Ball:
         if name in self.parameters or name in self.forms.means:

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..model.errors import listing
-from ..model.expression import Expression, as_fraction, in_order
+from ..model.expression import Expression, Query, as_fraction, in_order
 from ..model.measures import FirstFailure
 from ..model.system import System
 from ..model.values import Values
@@ -47,7 +47,7 @@ def elasticities(
     system.scope.require(points, (e for text in expressions.values() for e in _parts(system, text)))
     system.check(points)
     fixed, rows, withheld = points.fixed, {}, []
-    centre = Precise(forms, fixed, _ROUNDING)
+    centre = Precise(forms, fixed, _ROUNDING, near=True)
 
     @cache
     def near(name: str, change: Fraction) -> Precise | None:
@@ -55,7 +55,7 @@ def elasticities(
         return (
             centre
             if not change
-            else Precise(forms, moved, _ROUNDING)
+            else Precise(forms, moved, _ROUNDING, near=True)
             if is_valid(system, moved)
             else None
         )
@@ -82,19 +82,27 @@ def elasticities(
 
 def _parts(system: System, expression: Expression) -> list[Expression]:
     """An expression, and those of the measures that it rests on."""
-    used = in_order(system.measures, system.measures.keys() & expression.names, "measures")
-    return [expression, *(m for k in used if isinstance(m := system.measures[k], Expression))]
+    used = in_order(system.measures, system.measures.keys() & expression.mentions, "measures")
+    parts = [m for k in used if isinstance(m := system.measures[k], Expression)]
+    inside = (e for k in used if isinstance(k, Query) for e in k.arguments)
+    return [expression, *parts, *(part for e in inside for part in _parts(system, e))]
 
 
 def _uses(system: System, expression: Expression) -> set[str]:
     """The names that can matter. What happens after a failure is nothing to the MTSF."""
     names = {name for part in _parts(system, expression) for name in part.names}
-    basic = [m for k, m in system.measures.items() if k in names and not isinstance(m, Expression)]
+    names |= {name for part in _parts(system, expression) for name in part.mentions}
+    basic = [system.measures[k] for k in names if k in system.measures]
+    basic = [measure for measure in basic if not isinstance(measure, Expression)]
     moves = np.full(len(system.source), bool(basic))
-    if all(isinstance(measure, FirstFailure) for measure in basic):
+    stopped = (
+        getattr(m, "function", "at") not in ("at", "total") or m == FirstFailure() for m in basic
+    )
+    if all(stopped):
         moves &= ~system.is_failed[system.source]
     clocks = [*system.clocks.values()]
     parts = [system.weights.expressions[row] for row in np.unique(system.weights.row[moves])]
+    parts += [system.weights.expressions[row] for row in system.weights.initial]
     for number in set(np.unique(system.weights.clock[moves]).tolist()) - {-1}:
         parts += clocks[number].arguments.values()
     return names.union(*(part.names for part in parts))

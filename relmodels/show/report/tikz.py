@@ -98,7 +98,7 @@ def _items(model: System, drawing: pygraphviz.AGraph, scale: float) -> Iterator[
         half = np.array([node.attr["width"], node.attr["height"]], float) * 36 * scale
         x, y = half.round(2)
         shape = _SHAPES[kind(model, i)].format(x=x, y=y, h=round(x / 2, 2))
-        outline = "very thick" if i == model.start else "thin"
+        outline = "very thick" if i in model.starts else "thin"
         code = rf"\draw[{outline}, shift={{{_at(middle)}}}] {shape};"
         yield _Item(code, middle - half - 1, middle + half + 1, True)
         name = model.states[i]

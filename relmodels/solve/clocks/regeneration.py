@@ -30,6 +30,11 @@ class Spell(NamedTuple):
     transitions: Indices
     continues: Mask
 
+    @property
+    def simple(self) -> bool:
+        """Whether all its clocks run in all its states."""
+        return True
+
 
 class Structure(NamedTuple):
     """The memoryless states with the transitions that leave them, and the spells."""
@@ -56,9 +61,14 @@ def structure(system: System, live: Mask, stop: bool) -> Structure:
     if stop:
         live = live & ~system.is_failed[source]
         uses[system.is_failed] = False
-    reached = reachable(graph(size, source[live], target[live]), system.start)
+    reached = reachable(graph(size, source[live], target[live]), system.starts)
     live = live & reached[source]
-    kept = uses[source] & uses[target] & (live & ~system.weights.restart)[:, None]
+    if system.paused.any():
+        raise Unsupported("a clock pauses; use simulate")
+    calendar = np.array([clock.calendar for clock in system.clocks.values()])
+    kept = (
+        uses[source] & uses[target] & live[:, None] & (calendar | ~system.weights.restart[:, None])
+    )
     kept &= system.weights.clock[:, None] != np.arange(len(system.clocks))
     continues: Mask = kept.sum(axis=1) > 0
     for k in np.flatnonzero(continues & (kept != (uses[source] | uses[target])).any(axis=1)):
@@ -66,7 +76,7 @@ def structure(system: System, live: Mask, stop: bool) -> Structure:
 
     timed = uses.any(axis=1) & reached
     fresh = np.zeros(size, bool)
-    fresh[[system.start, *target[live & ~continues]]] = True
+    fresh[[*system.starts, *target[live & ~continues]]] = True
     _, label = connected_components(
         graph(size, source[continues], target[continues]), directed=False
     )

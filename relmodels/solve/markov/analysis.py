@@ -11,35 +11,50 @@ from ...model.system import System
 from ...model.values import Mask
 from ..arithmetic.arrays import Array, total
 from .kernel import Kernel, markov_kernel
-from .longrun import LongRun, first_passage, long_run
+from .longrun import Initial, LongRun, Passage, first_passage, long_run
 
 
 class Analysis:
     """The measures of one kernel, in its own arithmetic. Each part is solved when first needed.
 
     ``kernel(stop)`` builds the kernel, with periods ending at a failure if ``stop`` is true.
+    ``initial(stop)`` gives the start in the arithmetic of that kernel.
     """
 
-    def __init__(self, system: System, kernel: Callable[[bool], Kernel]) -> None:
-        self.system = system
-        self.kernel = kernel
+    def __init__(
+        self, system: System, kernel: Callable[[bool], Kernel], initial: Callable[[bool], Initial]
+    ) -> None:
+        self.system, self.kernel, self._initial = system, kernel, initial
 
     @cached_property
     def long_run(self) -> LongRun:
-        return long_run(self.kernel(False), len(self.system.states), self.system.start)
+        return long_run(self.kernel(False), len(self.system.states), self._initial(False))
+
+    @cached_property
+    def passage(self) -> Passage:
+        return first_passage(self.kernel(True), self.system.is_failed, self._initial(True))
 
     def basic(self, measure: TimeIn | Count | FirstFailure) -> Array | None:
         """A measure that is not an expression. None stands for an infinite MTSF."""
         if isinstance(measure, FirstFailure):
-            return first_passage(self.kernel(True), self.system.is_failed, self.system.start)
+            return None if self.passage.safe.any() else self.passage.mean()
         if isinstance(measure, TimeIn):
             return total(self.long_run.occupancy[measure.states])
         return self.long_run.count(measure.transitions)
 
 
+def initial_of(system: System, table: Array, present: Mask) -> Initial:
+    """The start, from a row for each distinct weight. Those that are not ``present`` are zero."""
+    rows = system.weights.initial
+    if not rows.size:
+        return Initial(system.starts)
+    return Initial(system.starts[present[rows]], table[rows[present[rows]]])
+
+
 def markov_analysis(system: System, weights: Sequence[Any], present: Mask) -> Analysis:
     """Of a Markov model, from a number of any kind for each distinct weight that is ``present``."""
     live = np.flatnonzero(present[system.weights.row])
-    rates = np.array(weights, object)[system.weights.row[live]][:, None]
+    table = np.array(weights, object).reshape(-1, 1)
+    rates = table[system.weights.row[live]]
     kernel = markov_kernel(system, np.arange(len(system.states)), live, rates)
-    return Analysis(system, lambda stop: kernel)
+    return Analysis(system, lambda _: kernel, lambda _: initial_of(system, table, present))

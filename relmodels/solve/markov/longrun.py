@@ -17,6 +17,13 @@ from .eliminate import Chain, balance
 from .kernel import CONTINUES, Kernel
 
 
+class Initial(NamedTuple):
+    """The states at time 0. If there are several, their ``chances``, none of which is zero."""
+
+    states: Indices
+    chances: Array | None = None
+
+
 class LongRun(NamedTuple):
     """Periods begun in each state per unit time, and the fraction of time in each state."""
 
@@ -35,16 +42,18 @@ def graph(size: int, source: Indices, target: Indices) -> csr_array:
     return csr_array((np.ones(len(source)), (source, target)), shape=(size, size))
 
 
-def reachable(moves: csr_array, start: int) -> Mask:
-    """The states to which some path leads from ``start``, itself included."""
+def reachable(moves: csr_array, start: int | Indices) -> Mask:
+    """The states to which some path leads from a ``start``, itself included."""
     mask = np.zeros(moves.shape[0], bool)
-    mask[breadth_first_order(moves, start, return_predecessors=False)] = True
+    for state in np.atleast_1d(start):
+        if not mask[state]:
+            mask[breadth_first_order(moves, state, return_predecessors=False)] = True
     return mask
 
 
-def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
-    """Time averages from ``start``. Closed classes are weighted by the chance of reaching them."""
-    chain = _moves(kernel, kernel.destination != CONTINUES, size)
+def long_run(kernel: Kernel, size: int, initial: Initial) -> LongRun:
+    """Time averages. Closed classes are weighted by the chance of reaching them."""
+    chain, start = _entered(_moves(kernel, kernel.destination != CONTINUES, size), initial)
     label, closed, reached = classes(chain, start)
     ends = np.unique(label[closed & reached])
     if len(ends) > 1:
@@ -57,7 +66,7 @@ def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
         inside = label == name
         members.append(np.flatnonzero(inside))
         x = balance(within(chain, inside, start))
-        x = over(x, _duration(kernel, x, inside))
+        x = over(x, _duration(kernel, x, inside[:size]))
         parts.append(times(x, chance[number]) if len(ends) > 1 else x)
     everywhere = len(members[0]) == size
     periods = parts[0] if everywhere else sum_by(stacked(*parts), np.concatenate(members), size)
@@ -67,20 +76,57 @@ def long_run(kernel: Kernel, size: int, start: int) -> LongRun:
     return LongRun(kernel, periods, sum_by(stays, kernel.stay_state, size))
 
 
-def first_passage(kernel: Kernel, failed: Mask, start: int) -> Array | None:
-    """The mean time from ``start`` to a failed state, or None if it may never come.
+class Passage(NamedTuple):
+    """The periods begun in the ``working`` states, up to a factor, for so many ``ends``.
 
-    Entering a failed state must end a period of the kernel.
+    A passage ends at a failure, or on entering one of the states that are ``safe`` for ever.
     """
-    if failed[start]:
-        return filled(kernel.time, 1, 0)[0]
-    chain = _moves(kernel, (kernel.destination != CONTINUES) & ~failed[kernel.origin], len(failed))
+
+    kernel: Kernel
+    working: Mask
+    periods: Array
+    ends: Array
+    safe: Mask
+
+    def mean(self) -> Array:
+        """The time that it takes."""
+        return over(_duration(self.kernel, self.periods, self.working), self.ends)
+
+    def totals(self) -> LongRun:
+        """The periods begun, and the time spent, in each state over one passage."""
+        kernel, size = self.kernel, len(self.working)
+        periods = sum_by(over(self.periods, self.ends), np.flatnonzero(self.working), size)
+        stays = times(periods[kernel.stay_origin], kernel.time)
+        return LongRun(kernel, periods, sum_by(stays, kernel.stay_state, size))
+
+
+def first_passage(kernel: Kernel, failed: Mask, initial: Initial) -> Passage:
+    """What comes before the first failure. Entering a failed state must end a period."""
+    size = len(failed)
+    ending = (kernel.destination != CONTINUES) & ~failed[kernel.origin]
+    chain, start = _entered(_moves(kernel, ending, size), initial)
     _, closed, reached = classes(chain, start)
-    working = reached & ~failed
-    if (closed & working).any():
-        return None
-    x, failures, _ = _restarted(chain, working, start)
-    return over(_duration(kernel, x, working), total(failures))
+    alive = reached & ~np.r_[failed, False][: chain.size]
+    working = alive & ~closed
+    x, ends = filled(kernel.time, 0, 0), filled(kernel.time, 1, 1)
+    if working[start]:
+        x, ends, _ = _restarted(chain, working, start)
+    working = working[:size]
+    return Passage(kernel, working, x[: working.sum()], total(ends), (alive & closed)[:size])
+
+
+def _entered(chain: Chain, initial: Initial) -> tuple[Chain, int]:
+    """A distribution becomes one more state, which leads to its states and takes no time."""
+    states, chances = initial
+    if chances is None:
+        return chain, int(states[0])
+    return Chain(
+        chain.size + 1,
+        np.r_[chain.source, np.full(len(states), chain.size)],
+        np.r_[chain.target, states],
+        stacked(chain.table, chances),
+        np.r_[chain.row, len(chain.table) + np.arange(len(states))],
+    ), chain.size
 
 
 def _duration(kernel: Kernel, periods: Array, origins: Mask) -> Array:

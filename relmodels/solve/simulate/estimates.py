@@ -46,7 +46,7 @@ class Estimate:
         """Whether the interval holds a value, give or take rounding."""
         if self.low is None or self.high is None:
             return False
-        return self.low - 1e-12 * abs(self.low) <= value <= self.high + 1e-12 * abs(self.high)
+        return bool(self.low - 1e-12 * abs(self.low) <= value <= self.high + 1e-12 * abs(self.high))
 
 
 class Simulation(Results):

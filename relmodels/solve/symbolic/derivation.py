@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from ...model.errors import Unsupported
-from ...model.expression import Expression, in_order
+from ...model.expression import Expression, Query, in_order
 from ...model.measures import Count, FirstFailure, TimeIn
 from ...model.syntax import MAX_LENGTH
 from ...model.system import System
@@ -18,8 +18,9 @@ from ...typeset.signs import upright
 from ..arithmetic.rational import Field, Ratio, as_sympy, too_large
 from ..clocks.periods import Layout
 from ..clocks.regeneration import structure
-from ..markov.analysis import Analysis
+from ..markov.analysis import Analysis, initial_of
 from ..markov.kernel import Kernel, joined, markov_kernel
+from ..markov.longrun import Initial
 from ..results import ByState, Results, wanted
 from .spells import ClosedSpell
 from .technique import Technique
@@ -43,7 +44,7 @@ class Derivation(Results):
     ) -> None:
         self._system, self._weights = system, SymbolicWeights(system, parameters)
         self._parts = cache(self._build)
-        self._analysis = Analysis(system, self._kernel)
+        self._analysis = Analysis(system, self._kernel, self._initial)
         forms, self.short, self.missing = each_measure(
             self._weights, wanted(system, measures), self._basic, partly
         )
@@ -77,6 +78,11 @@ class Derivation(Results):
         markov, spells, _ = self._parts(stop)
         return joined([markov, *(spell.kernel() for spell in spells)])
 
+    def _initial(self, stop: bool) -> Initial:
+        field, weights = self._parts(stop)[2], self._weights
+        table = np.array([field(weight) for weight in weights.distinct], object).reshape(-1, 1)
+        return initial_of(self._system, table, weights.present)
+
     def _basic(self, name: str, measure: TimeIn | Count | FirstFailure) -> sympy.Expr:
         value = self._analysis.basic(measure)
         return sympy.oo if value is None else self._closed(value[0])
@@ -90,6 +96,10 @@ class Derivation(Results):
 
     def _closed(self, value: Any) -> sympy.Expr:
         return upright(value.as_sympy()) if isinstance(value, Ratio) else sympy.Rational(value)
+
+
+class _OfTime(Unsupported):
+    """Unless such a measure is asked for by name, it is left out and the others are derived."""
 
 
 def basic_first(system: System, names: Iterable[str]) -> list[str]:
@@ -115,6 +125,8 @@ def each_measure(
     for name in basic_first(weights.system, names):
         measure = declared[name]
         try:
+            if isinstance(measure, Query):
+                raise _OfTime(f"{measure} has no closed form here; solve gives its value")
             if isinstance(measure, Expression):
                 for used in missing.keys() & measure.names:
                     raise missing[used]
@@ -127,7 +139,7 @@ def each_measure(
                 forms[name] = short[name] = basic(name, measure)
                 sizes[name] = 20
         except Unsupported as refusal:
-            if not partly:
+            if not (partly or (isinstance(refusal, _OfTime) and names == [*declared])):
                 raise
             missing[name] = refusal
     return (

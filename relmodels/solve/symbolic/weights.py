@@ -24,7 +24,7 @@ class SymbolicWeights:
             nonzero = np.array([bool(Field([w])(w)) for w in self.distinct], bool)
         except ZeroDivisionError:
             raise ModelError("a rate or probability divides by zero") from None
-        self.live = nonzero[system.weights.row]
+        self.present, self.live = nonzero, nonzero[system.weights.row]
 
     def of(self, transitions: Indices) -> list[sympy.Expr]:
         """The rate, probability or share of each of some transitions."""

@@ -1,0 +1,43 @@
+"""Clocks that pause, and clocks that follow the calendar."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..typeset.letters import normal
+from .clocks import Clock
+from .errors import ModelError
+from .graph import Graph
+from .transitions import Transition
+from .values import Mask
+
+Columns = dict[str, Any]
+
+
+def timetable(columns: Columns, graph: Graph, clocks: Mapping[str, Clock]) -> tuple[Mask, Columns]:
+    """Where each general clock is paused, and the transitions with those that a calendar implies.
+
+    A calendar clock fires in every state. Where that moves nothing it gets a loop, which is added
+    to the ``graph`` too.
+    """
+    paused = np.zeros((len(graph.states), len(clocks)), bool)
+    for number, (name, clock) in enumerate(clocks.items()):
+        if not (clock.paused_in or clock.calendar):
+            continue
+        still = graph.mask(clock.paused_in, f"clock {name!r}", ("clocks", name, "paused_in"))
+        mine = np.flatnonzero([normal(str(c or "")) == name for c in columns["clock"]])
+        for k in mine[still[graph.source[mine]]].tolist():
+            raise ModelError(
+                f"{graph.label(k)} fires on clock {name!r}, which is paused in that state",
+                ("transitions", k, "clock"),
+            )
+        if clock.distribution == "exponential":
+            continue
+        paused[:, number] = still
+        if clock.calendar and mine.size:
+            idle = np.setdiff1d(np.flatnonzero(~still), graph.source[mine])
+            graph.source, graph.target = np.r_[graph.source, idle], np.r_[graph.target, idle]
+            loop = Transition._field_defaults | {"clock": name}
+            columns = {key: [*columns[key], *[value] * len(idle)] for key, value in loop.items()}
+    return paused, columns

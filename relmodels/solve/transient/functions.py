@@ -1,0 +1,147 @@
+"""The functions of time in expressions, at many points. Points that move alike share a course."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import ModelError
+from ...model.expression import Query
+from ...model.rewards import Reward, in_states, reward
+from ...model.system import System
+from ...model.times import checked_times
+from ...model.values import Floats, Indices, Points
+from .chain import ChainCourse
+from .clocked import ClockCourse
+from .course import Course, Found, Setting
+
+
+class History:
+    """A system at one point, as it is and with failure final."""
+
+    def __init__(self, system: System, point: Points) -> None:
+        self.system, setting = system, Setting.at(system, point)
+        kind: type[Course] = ChainCourse if system.markov else ClockCourse
+        self.course = cache(lambda stop: kind(setting, stop))
+        self._failed, self._alive = (in_states(system, system.is_failed == x) for x in (1, 0))
+
+    def earned(self, function: str, times: Floats, subject: Reward) -> Found:
+        """``at`` or ``total``."""
+        parts = dict(zip((1, -1), subject.parts(), strict=True))
+        parts = {sign: part for sign, part in parts.items() if any(x.any() for x in part)}
+        if not parts:
+            return Found(0 * times, 0 * times)
+        value, error = getattr(self.course(False), function)(times, list(parts.values()))
+        return Found(value @ list(parts), error.sum(axis=1))
+
+    def _chance(self, times: Floats, of: int) -> Found:
+        """Of two chances that sum to 1, the better known gives the other."""
+        value, error = self.course(True).at(times, [self._alive, self._failed])
+        other = np.nan_to_num(error[:, 1 - of], nan=np.inf) + 2e-16
+        mine = np.nan_to_num(error[:, of], nan=np.inf) <= other
+        found = np.where(mine, value[:, of], 1 - value[:, 1 - of])
+        return Found(np.clip(found, 0, 1), np.where(mine, error[:, of], other))
+
+    def reliability(self, times: Floats) -> Found:
+        return self._chance(times, 0)
+
+    def unreliability(self, times: Floats) -> Found:
+        return self._chance(times, 1)
+
+    def hazard(self, times: Floats) -> Found:
+        system = self.system
+        failing = system.is_failed[system.target] & ~system.is_failed[system.source]
+        rewards = [Reward(0 * self._alive.state, failing.astype(float)), self._alive]
+        (density, alive), (off, doubt) = (part.T for part in self.course(True).at(times, rewards))
+        with np.errstate(all="ignore"):
+            value = np.where(alive > 1e-290, density / alive, np.nan)
+            return Found(value, (off + value * doubt) / alive)
+
+    def life(self, level: float, risk: float) -> tuple[float, float]:
+        """The first time at which the reliability is no more than a level, and its error.
+
+        ``risk`` is 1 less the level, to its own precision.
+        """
+        from scipy.optimize import brentq
+
+        if not (level > 0 and risk > 0):
+            raise ModelError(f"the level must lie between 0 and 1, not {level:g}")
+
+        @cache
+        def above(t: float) -> tuple[float, float]:
+            late = level <= 0.5
+            (value,), (error,) = self._chance(np.array([t]), int(not late))
+            return value - level if late else risk - value, error
+
+        def passed(t: float) -> bool:
+            if math.isnan(above(t)[0]):
+                raise FloatingPointError
+            return above(t)[0] <= 0
+
+        def between(low: float, high: float) -> float:
+            middle = math.sqrt(low * high) if high > 4 * low > 0 else (low + high) / 2
+            return math.floor(middle) if self.system.discrete else middle
+
+        try:
+            if passed(0):
+                return 0, 0
+            low, high, factor = 0.0, 1.0, 4.0
+            while not passed(high):
+                if high >= 1e150:
+                    return math.inf, 0
+                low, high, factor = high, min(high * factor, 1e150), factor * 2
+            discrete = self.system.discrete
+            while low < (middle := between(low, high)) and (discrete or high > 4 * low):
+                low, high = (low, middle) if passed(middle) else (middle, high)
+            if discrete:
+                return high, 0
+            t = brentq(lambda t: above(t)[0] or -1e-300, low, high, xtol=1e-300, rtol=1e-13)
+        except (FloatingPointError, ValueError):
+            return math.nan, math.nan
+        for width in (1e-10, 1e-7, 1e-5, 1e-3, 3e-2):
+            (early, first), (late, second) = above(t * (1 - width)), above(t * (1 + width))
+            if early > first and -late >= second:
+                return t, t * width
+        return t, t
+
+
+def over_time(system: System, points: Points, query: Query, known: dict[Any, History]) -> Found:
+    """A function of a time or a level, at each point. ``known`` keeps the last course for reuse."""
+    assert query.argument is not None
+    given = np.broadcast_to(points.evaluate(query.argument), points.count)
+    moving = [name for expression in system.dynamics for name in expression.names]
+    subject = query.subject and system.measures.written_out(query.subject)
+    value, error = np.zeros((2, points.count))
+    for key, which in alike(points, moving):
+        some = points.take(which)
+        if key not in known:
+            known.clear()
+            known[key] = History(system, some.take(slice(1)))
+        history = known[key]
+        for _, part in alike(some, subject.names if subject else ()):
+            rows = which[part]
+            distinct, first, back = np.unique(given[rows], return_index=True, return_inverse=True)
+            try:
+                if query.function == "life":
+                    risks = points.take(rows[first]).evaluate(query.argument.from_one())
+                    found = Found(*np.vectorize(history.life, "dd")(distinct, risks))
+                elif subject:
+                    earns = reward(system, subject, points.take(rows[:1]))
+                    found = history.earned(query.function, checked_times(system, distinct), earns)
+                else:
+                    found = getattr(history, query.function)(checked_times(system, distinct))
+            except ModelError as fault:
+                raise type(fault)(f"{query}: {fault}", fault.place) from None
+            value[rows], error[rows] = found.value[back], found.error[back]
+    return Found(value, error)
+
+
+def alike(points: Points, names: Iterable[str]) -> Iterator[tuple[tuple[float, ...], Indices]]:
+    """The points in groups that agree on some parameters, each with those values."""
+    varied = [points.varied[name] for name in dict.fromkeys(names) if name in points.varied]
+    groups: dict[tuple[float, ...], list[int]] = {}
+    for number, key in enumerate(zip(np.zeros(points.count), *varied, strict=True)):
+        groups.setdefault(key, []).append(number)
+    return ((key, np.array(which)) for key, which in groups.items())
