@@ -43,7 +43,7 @@ class Model(System):
     transitions
         `Transition` objects, mappings, or tuples ``(source, target, rate or probability)``.
     initial
-        The state at time 0.
+        The state at time 0, or a mapping from states to their chances.
     up
         The states that ``availability`` counts.
     failed
@@ -52,9 +52,11 @@ class Model(System):
         Name to number, to ``None`` (no default), or to an expression in other parameters.
     clocks
         Name to a mapping such as ``{"distribution": "gamma", "shape": 2, "mean": "m"}``, or to a
-        frozen ``scipy.stats`` distribution.
+        frozen ``scipy.stats`` distribution. That may also be the ``distribution`` of a mapping with
+        ``paused_in`` or ``calendar``.
     measures
-        Name to ``{"time_in": states}``, to ``{"count": pairs of states}`` or to an expression.
+        Name to ``{"time_in": states}``, to ``{"count": pairs of states, or an event}`` or to an
+        expression.
     time
         ``"continuous"`` or ``"discrete"``.
     states

@@ -25,7 +25,7 @@ def solve(
 
     Example: relmodels solve plant.yaml --set lambda=0.02 --at 100
     """
-    from ..show.summaries import moments, results, states
+    from ..show.summaries import moments, results, states, totals
 
     solution = model.solve(parameters, exact=exact)
     if exact:
@@ -37,7 +37,9 @@ def solve(
         return
     many = f"The probabilities of the {len(model.states):,} states are in the --json output."
     listed = states(model, solution.states) if len(model.states) <= _LISTED else many
-    say(results(solution), listed, transient and moments(transient))
+    say(
+        results(solution), listed, transient and moments(transient), transient and totals(transient)
+    )
 
 
 @click.command()

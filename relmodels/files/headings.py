@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 from ..model.errors import ModelError, listing, unknown
+from ..model.expression import OF_TIME, Query
 from ..model.names import ALIASES
 from ..model.system import System
 from ..typeset.letters import normal, spelled
@@ -43,6 +45,11 @@ class Names:
     def matches(self, heading: str) -> list[str]:
         """The closest matches. A unit in brackets is set aside, unless it is itself a name."""
         heading = heading[:200].strip()
+        if heading.partition("(")[0].strip() in OF_TIME:
+            with suppress(ModelError):
+                last = self.system.expression(heading).steps[-1][1]
+                if isinstance(last, Query):
+                    return [last]
         unit = _UNIT.search(heading)
         for text in (heading, heading[: unit.start()], unit[1]) if unit else (heading,):
             for table, key in zip(self._tables, self._keys(text), strict=True):

@@ -100,9 +100,10 @@ def save(system: System, path: str | PathLike[str]) -> None:
 def plain_declaration(system: System) -> dict[str, Any]:
     """A declaration that holds only text, numbers, lists and mappings."""
     for name, clock in system.clocks.items():
-        if clock.frozen:
+        if clock.distribution == "scipy":
             raise ModelError(
-                f"clock {name!r} is a SciPy distribution, which a file cannot hold; use a named one"
+                f"clock {name!r} is a SciPy distribution that a file cannot hold; a file takes "
+                "the continuous ones that scipy.stats has by name"
             )
     return {key: _plain(value) for key, value in system.declaration().items() if value != {}}
 

@@ -47,6 +47,8 @@ def prism(system: System, parameters: Values | None = None) -> str:
                 f"clock {clock.name!r} is {clock.distribution}, and PRISM takes Markov models only",
                 ("clocks", clock.name),
             )
+    if len(system.starts) > 1:
+        raise Unsupported("PRISM has no distribution at time 0; name one state", ("initial",))
     points = system.scope.points(parameters)
     table = system.check(points)
     name = _identifiers([*system.parameters, *system.measures])

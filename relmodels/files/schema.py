@@ -48,11 +48,11 @@ Transition = _closed(
 )
 
 
-@_closed
+@with_config(ConfigDict(extra="allow"))
 class Clock(TypedDict, total=False):
-    """A time with a general distribution."""
+    """A time with a general distribution. A law of SciPy's has the arguments that it has there."""
 
-    distribution: Required[Annotated[str, WithJsonSchema({"enum": list(ARGUMENTS)})]]
+    distribution: Required[Annotated[str, Field(examples=[*ARGUMENTS, "scipy.fisk"])]]
     rate: Value
     mean: Value
     shape: Value
@@ -63,6 +63,8 @@ class Clock(TypedDict, total=False):
     mu: Value
     sigma: Value
     sd: Value
+    theta: Value
+    location: Annotated[Value, _about("It cannot fire before this age.")]
     paused_in: Annotated[list[Name], _about("Here it keeps its age, and does not run.")]
     calendar: Annotated[bool, _about("It runs in every state, and starts afresh when it fires.")]
 
@@ -112,7 +114,7 @@ class ModelFile(TypedDict, total=False):
 
 _TAGS = "<mapping>", "<text>", "<other>"
 _ADAPTER = TypeAdapter(ModelFile)
-_KEYS: dict[Any, Any] = {"transitions": Transition, "clocks": Clock, "measures": Measure}
+_KEYS: dict[Any, Any] = {"transitions": Transition, "measures": Measure}
 _WANTED = {
     "string_type": "one name, number or expression",
     "list_type": "a list, as in [a, b]",
@@ -131,6 +133,10 @@ def json_schema() -> dict[str, Any]:
         **_ADAPTER.json_schema(),
     }
     schema["properties"]["$schema"] = {"type": "string"}
+    schema["$defs"]["Clock"] |= {
+        "if": {"properties": {"distribution": {"enum": list(ARGUMENTS)}}},
+        "then": {"propertyNames": {"enum": list(Clock.__annotations__)}},
+    }
     return schema
 
 

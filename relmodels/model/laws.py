@@ -5,7 +5,9 @@ millisecond to freeze a distribution, which a sweep would pay at every point.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -13,6 +15,8 @@ from scipy import special
 from .values import Floats
 
 Atoms = tuple[Floats, Floats]
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_GAUSS = (1 + _NODES) / 2, _WEIGHTS / 2
 
 
 class Law:
@@ -143,9 +147,137 @@ class Lognormal(Law):
         return generator.lognormal(self.mu, self.sigma, count)
 
 
-def named_law(distribution: str, **given: float) -> Law:
+@dataclass(frozen=True)
+class Shifted(Law):
+    """A time that cannot end before ``low``."""
+
+    law: Law
+    low: float
+
+    def cdf(self, t: Floats) -> Floats:
+        return self.law.cdf(np.maximum(t - self.low, 0))
+
+    def sf(self, t: Floats) -> Floats:
+        return self.law.sf(np.maximum(t - self.low, 0))
+
+    def ppf(self, p: Floats) -> Floats:
+        return self.low + self.law.ppf(p)
+
+    def isf(self, p: Floats) -> Floats:
+        return self.low + self.law.isf(p)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return self.low + self.law.sample(generator, count)
+
+
+class _Inverted(Law):
+    """Its quantiles are found by halving the range of the positive floats."""
+
+    def ppf(self, p: Floats) -> Floats:
+        return self._first(lambda t: self.cdf(t) >= p, np.shape(p))
+
+    def isf(self, p: Floats) -> Floats:
+        return self._first(lambda t: self.sf(t) <= p, np.shape(p))
+
+    @staticmethod
+    def _first(passed: Callable[[Floats], Any], shape: tuple[int, ...]) -> Floats:
+        bits = np.zeros(shape, np.int64)  # floats are ordered as their bits are
+        with np.errstate(all="ignore"):
+            for bit in range(62, -1, -1):
+                trial = bits | 1 << bit
+                t = trial.view(float)
+                bits = np.where(passed(t) | ~(t < 1e300), bits, trial)
+        return (bits + 1).view(float)
+
+
+@dataclass(frozen=True)
+class Lindley(_Inverted):
+    """One exponential stage, or with the chance 1/(1 + theta) two."""
+
+    theta: float
+
+    def cdf(self, t: Floats) -> Floats:
+        x = self.theta * t
+        return (special.gammainc(2, x) - self.theta * np.expm1(-x)) / (1 + self.theta)
+
+    def sf(self, t: Floats) -> Floats:
+        x = np.minimum(self.theta * t, 1e3)
+        return (1 + x / (1 + self.theta)) * np.exp(-x)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return generator.gamma(1 + (generator.random(count) * (1 + self.theta) < 1), 1 / self.theta)
+
+
+@dataclass(frozen=True)
+class InverseGaussian(_Inverted):
+    mean: float
+    shape: float
+
+    def _tails(self, t: Floats) -> tuple[Floats, Floats]:
+        """The lower tail is a sum before the mean, and the upper one a difference after it."""
+        t = np.clip(t, 1e-30 * self.shape, 1e30 * (self.mean + self.mean**2 / self.shape))
+        root, early = np.sqrt(self.shape / t / 2), t < self.mean
+        a, b = abs(root * (t / self.mean - 1)), root * (t / self.mean + 1)
+        tail = np.exp(-(a**2)) * (special.erfcx(a) + np.where(early, 1, -1) * special.erfcx(b)) / 2
+        return np.where(early, tail, 1 - tail), np.where(early, 1 - tail, tail)
+
+    def cdf(self, t: Floats) -> Floats:
+        return self._tails(t)[0]
+
+    def sf(self, t: Floats) -> Floats:
+        return self._tails(t)[1]
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return generator.wald(self.mean, self.shape, count)
+
+
+@dataclass(frozen=True)
+class CutNormal(_Inverted):
+    """A normal time, given that it is positive."""
+
+    mu: float
+    sigma: float
+
+    def cdf(self, t: Floats) -> Floats:
+        start, span = -self.mu / self.sigma, np.asarray(t) / self.sigma
+        near = span * (1 - start) < 0.1  # there the difference would cancel
+        nodes, weights = _GAUSS
+        z = start + np.where(near, span, 0)[..., None] * nodes
+        short = np.where(near, span, 0) * (np.exp(-(z**2) / 2) @ weights) / math.sqrt(2 * math.pi)
+        long = special.ndtr(start + span) - special.ndtr(start)
+        return np.where(near, short, long) / special.ndtr(-start)
+
+    def sf(self, t: Floats) -> Floats:
+        return special.ndtr((self.mu - t) / self.sigma) / special.ndtr(self.mu / self.sigma)
+
+    def isf(self, p: Floats) -> Floats:
+        kept = special.ndtr(self.mu / self.sigma)
+        return np.maximum(self.mu - self.sigma * special.ndtri(p * kept), 0)
+
+    def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        return self.isf(1 - generator.random(count))
+
+
+def named_law(distribution: str, location: float = 0, **given: float) -> Law:
     """A law from one of the sets of arguments in ``clocks.ARGUMENTS``."""
     mean, shape = given.get("mean"), given.get("shape", 1)
+    if location:
+        given |= {"mean": mean - location} if mean else {}
+        return Shifted(named_law(distribution, **given), location)
+    if distribution == "rayleigh":
+        sigma = mean * math.sqrt(2 / math.pi) if mean else next(iter(given.values()))
+        return Weibull(2, sigma * math.sqrt(2))
+    if distribution == "lindley":
+        theta = 4 / (mean - 1 + math.sqrt(mean * (mean + 6) + 1)) if mean else 0
+        return Lindley(theta or next(iter(given.values())))
+    if distribution == "inverse_gaussian":
+        return InverseGaussian(
+            given["mean"], given.get("shape") or given["mean"] ** 3 / given["sd"] ** 2
+        )
+    if distribution == "normal":
+        return CutNormal(*given.values())
+    if distribution == "weibull" and "rate" in given:
+        return Weibull(shape, given["rate"] ** (-1 / shape))
     if distribution == "deterministic":
         return Deterministic(*[mean or given["value"]] * 2)
     if distribution == "uniform":

@@ -48,6 +48,14 @@ class Measures(dict[str, Measure]):
             return name
         raise KeyError(name)
 
+    def of_time(self, name: str) -> bool:
+        """Whether a measure rests on a function of time."""
+        return any(isinstance(used, Query) for used in in_order(self, [name], "measures"))
+
+    def accumulates(self, name: str) -> bool:
+        """Whether a measure is a time, a count, or a linear expression of those."""
+        return self._degree(self.written_out(Expression(name, (("name", name),)))) == 1
+
     def written_out(self, expression: Expression) -> Expression:
         """An expression with each measure that is an expression put in."""
         parts: dict[str, Expression] = {}

@@ -68,7 +68,7 @@ def explorer(
     if not free:
         raise Unsupported("the model has no parameter that a slider could move")
     fixed = {name: value for name, value in parameters.items() if name not in free}
-    measures = list(first.measures)
+    measures = [name for name in first.measures if not first.measures.of_time(name)]
     known = {*free, variable} if isinstance(model, Mapping) else set(free)
     points = list(_points(printed, measures, known, parameters))
     moving = {name for expression in first.dynamics for name in expression.names}

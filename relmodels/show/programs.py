@@ -58,9 +58,12 @@ def program(system: System, free: list[str], fixed: Values) -> dict[str, Any]:
         rules[weight] = f"{greek(expression.text)} must be positive", True
     for clock in system.clocks.values():
         given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
-        for key, value in given.items():
+        for key, value in given.items() if not clock.distribution.startswith("scipy") else ():
             above = value - given["low"] if key == "high" else value
-            rules[above] = f"the {key} of clock {clock.name} is too small", key != "low"
+            rules[above] = (
+                f"the {key} of clock {clock.name} is too small",
+                key not in ("low", "location"),
+            )
     left: dict[int, Any] = defaultdict(lambda: sympy.Integer(1))
     for source, row in (
         zip(system.source, system.weights.row, strict=True) if system.discrete else ()

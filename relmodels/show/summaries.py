@@ -46,10 +46,16 @@ def definitions(system: System) -> Table:
         for k, v in declared["parameters"].items()
     ]
     for name, clock in system.clocks.items():
-        arguments = (f"{key} {argument.text}" for key, argument in clock.arguments.items())
+        arguments = [f"{key} {argument.text}" for key, argument in clock.arguments.items()]
+        arguments += ["on the calendar"] * clock.calendar
+        arguments += [f"paused in {listing(clock.paused_in, 30)}"] * bool(clock.paused_in)
         rows.append(("clock", name, ", ".join([clock.distribution, *arguments])))
+    if isinstance(system.initial, dict):
+        rows += [("chance at time 0", state, str(p)) for state, p in system.initial.items()]
     for name, measure in declared["measures"].items():
-        if isinstance(measure, dict):
+        if isinstance(measure, dict) and isinstance(measure.get("count"), str):
+            measure = f"rate of the event {measure['count']}"
+        elif isinstance(measure, dict):
             moves = (" → ".join(pair) for pair in measure.get("count", ()))
             measure = (
                 f"time in {listing(measure['time_in'], 30)}"
@@ -70,11 +76,27 @@ def moments(transient: "Transient") -> Table:
                 for k in ("reliability", "availability")
             ),
             float(f"{m['error']:.1g}"),
+            *(_found(m[k]) for k in ("unreliability", "unavailability")),
         )
         for m in transient.records()
         if not math.isnan(m["error"])
     ]
-    return Table(("t", "reliability", "availability", "error"), rows)
+    header = "t", "reliability", "availability", "error", "unreliability", "unavailability"
+    return Table(header, rows)
+
+
+def totals(transient: "Transient") -> Table:
+    """Each measure that can accumulate, from time 0 to each time."""
+    rows = [
+        (m["t"], *map(_found, m["totals"].values()))
+        for m in transient.records()
+        if not math.isnan(m["error"])
+    ]
+    return Table(("t", *transient.totals), rows, "Totals up to t")
+
+
+def _found(value: float) -> float | str:
+    return "not found" if math.isnan(value) else value
 
 
 def regeneration(derivation: "Derivation", with_key: bool = False) -> str:

@@ -164,9 +164,9 @@ def test_any_state_name_survives_saving(tmp_path_factory, names, suffix):
     assert load(file) == model
 
 
-def test_a_scipy_clock_cannot_be_saved(path):
+def test_a_scipy_clock_with_no_name_cannot_be_saved(path):
     with pytest.raises(ModelError, match="SciPy distribution"):
-        repaired(stats.expon()).save(path)
+        repaired(stats.poisson(3)).save(path)
     assert not path.exists()
 
 

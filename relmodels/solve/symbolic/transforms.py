@@ -31,7 +31,10 @@ class Transform:
         self._s = s = sympy.Dummy("s")
         given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
         self.mean = given.get("mean", sympy.Symbol(mean_name(clock.name, taken)))
-        self.formula = None
+        self.formula, location = None, given.pop("location", 0)
+        unknown = "mean" not in given and self.mean
+        if not unknown:
+            self.mean -= location
         if clock.distribution == "deterministic":
             self.mean = given.get("value", self.mean)
             self.formula = sympy.exp(-s * self.mean)
@@ -43,12 +46,31 @@ class Transform:
             shape = given.get("shape", sympy.S.One)
             scale = 1 / given["rate"] if "rate" in given else given.get("scale", self.mean / shape)
             self.mean, self.formula = shape * scale, (1 + s * scale) ** -shape
-        elif clock.distribution == "weibull" and "scale" in given:
-            self.mean = given["scale"] * sympy.gamma(1 + 1 / given["shape"])
-            if "pi" in taken:  # in print, the constant could not be told from the parameter
-                self.mean = self.mean.xreplace({sympy.pi: sympy.acos(-1, evaluate=False)})
+        elif clock.distribution == "lindley":
+            mean = self.mean
+            theta = 4 / (mean - 1 + sympy.sqrt(mean**2 + 6 * mean + 1))
+            if unknown:
+                (theta,) = given.values()
+                self.mean = (theta + 2) / (theta * (theta + 1))
+            self.formula = theta**2 * (s + theta + 1) / ((theta + 1) * (s + theta) ** 2)
+        elif clock.distribution == "weibull" and unknown:
+            scale = given["scale"] if "scale" in given else given["rate"] ** (-1 / given["shape"])
+            self.mean = scale * sympy.gamma(1 + 1 / given["shape"])
+        elif clock.distribution == "rayleigh" and unknown:
+            self.mean = next(iter(given.values())) * sympy.sqrt(sympy.pi / 2)
+        elif clock.distribution == "inverse_gaussian":
+            shape = given["shape"] if "shape" in given else self.mean**3 / given["sd"] ** 2
+            root = sympy.sqrt(1 + 2 * self.mean**2 * s / shape)
+            self.formula = sympy.exp(shape / self.mean * (1 - root))
+        elif clock.distribution == "normal":  # its own mean is greater than that before the cut
+            self.mean = sympy.Symbol(mean_name(clock.name, taken))
         elif clock.distribution == "lognormal" and "mu" in given:
             self.mean = sympy.exp(given["mu"] + given["sigma"] ** 2 / 2)
+        self.mean += location
+        if self.formula is not None:
+            self.formula *= sympy.exp(-s * location)
+        if "pi" in taken:  # in print, the constant could not be told from the parameter
+            self.mean = self.mean.xreplace({sympy.pi: sympy.acos(-1, evaluate=False)})
 
     def moment(self, order: int, s: sympy.Expr) -> sympy.Expr:
         """The mean of ``T**order * exp(-s*T)``. At s = 0 only orders 0 and 1 are needed."""

@@ -22,7 +22,7 @@ class History:
     """A system at one point, as it is and with failure final."""
 
     def __init__(self, system: System, point: Points) -> None:
-        self.system, setting = system, Setting.at(system, point)
+        self.system, self.point, setting = system, point, Setting.at(system, point)
         kind: type[Course] = ChainCourse if system.markov else ClockCourse
         self.course = cache(lambda stop: kind(setting, stop))
         self._failed, self._alive = (in_states(system, system.is_failed == x) for x in (1, 0))

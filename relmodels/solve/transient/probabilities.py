@@ -1,17 +1,22 @@
 """Reliability, point availability and state probabilities at given times."""
 
+import math
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...model.errors import Unsupported, listing
+from ...model.errors import ModelError, Unsupported, listing
+from ...model.rewards import reward
 from ...model.system import System
 from ...model.times import checked_times
 from ...model.values import Floats, Values
 from ..results import ByState
+from .course import Found
 from .functions import History
 
 if TYPE_CHECKING:
@@ -24,7 +29,9 @@ _WORST = 0.05
 class Transient:
     """Arrays with a value per time. ``error`` estimates the absolute error of each probability.
 
-    A time that is refused among others has NaN throughout.
+    A time that is refused among others has NaN throughout. ``unreliability`` and
+    ``unavailability`` keep their own digits. ``totals`` has each measure that can accumulate,
+    from time 0 on. These three are found when they are first asked for.
     """
 
     times: Floats
@@ -32,6 +39,39 @@ class Transient:
     availability: Floats
     states: ByState
     error: Floats
+    _history: History = field(repr=False)
+
+    def _rounded(self, found: Found) -> Floats:
+        """To the digits that the error leaves, if those are under twelve."""
+        value, error = found
+        kept = ((error <= abs(value) / 2) | (value == 0)) & ~np.isnan(self.error)
+        value = np.where(kept, value, np.nan)
+        for i in np.flatnonzero((error > 1e-12 * abs(value)) & (error < np.inf)):
+            value[i] = round(value[i], -math.floor(math.log10(error[i])))
+        return value
+
+    def _earned(self, function: str, subject: str) -> Floats:
+        system, point = self._history.system, self._history.point
+        earns = reward(system, system.expression(subject), point)
+        return self._rounded(self._history.earned(function, self.times, earns))
+
+    @cached_property
+    def unreliability(self) -> Floats:
+        return self._rounded(self._history.unreliability(self.times))
+
+    @cached_property
+    def unavailability(self) -> Floats:
+        return self._earned("at", "1 - availability")
+
+    @cached_property
+    def totals(self) -> dict[str, Floats]:
+        found = {}
+        for name in filter(
+            self._history.system.measures.accumulates, self._history.system.measures
+        ):
+            with suppress(ModelError):  # a cost may have no value
+                found[name] = self._earned("total", name)
+        return found
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per time, without the states."""
@@ -47,6 +87,9 @@ class Transient:
                 "t": t,
                 "reliability": float(self.reliability[i]),
                 "availability": float(self.availability[i]),
+                "unreliability": float(self.unreliability[i]),
+                "unavailability": float(self.unavailability[i]),
+                "totals": {name: float(column[i]) for name, column in self.totals.items()},
                 "states": {state: float(column[i]) for state, column in self.states.items()},
                 "error": float(self.error[i]),
             }
@@ -61,7 +104,8 @@ def transient(
     system: System, times: Iterable[float] | float, parameters: Values | None = None
 ) -> Transient:
     """Solve the system twice: as it is, and with failure final."""
-    checked, history = checked_times(system, times), History(system, system.points(parameters))
+    checked, points = checked_times(system, times), system.points(parameters)
+    history = History(system, points)
     pairs = [history.course(stop).states(checked) for stop in (False, True)]
     found, error = [pair.value for pair in pairs], np.maximum(*(pair.error for pair in pairs))
     refused = ~(error <= _WORST) | np.isnan(np.hstack(found)).any(axis=1)
@@ -84,4 +128,4 @@ def transient(
         for table, mask in ((stopped, ~system.is_failed), (free, system.is_up))
     )
     states = ByState(system.graph, lambda i: free[:, i])
-    return Transient(checked, reliability, availability, states, error)
+    return Transient(checked, reliability, availability, states, error, history)

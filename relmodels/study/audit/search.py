@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.errors import ModelError, listing
-from ...model.expression import Expression, in_order
+from ...model.expression import Query
 from ...model.system import System
 from ...model.values import Floats, Indices, Mask, Points, Values
 from ...solve.numeric import evaluate
@@ -253,6 +253,7 @@ def _spread(which: Indices) -> Indices:
 
 def _parameters(system: System, quantity: str) -> set[str]:
     """The parameters on which a measure can depend."""
-    measures = (system.measures[name] for name in in_order(system.measures, [quantity], "measures"))
-    expressions = [*system.dynamics, *(m for m in measures if isinstance(m, Expression))]
+    whole = system.measures.written_out(system.expression(quantity))
+    inside = (part for name in whole.names if isinstance(name, Query) for part in name.arguments)
+    expressions = [*system.dynamics, whole, *map(system.measures.written_out, inside)]
     return {name for expression in expressions for name in expression.names}

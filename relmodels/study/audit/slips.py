@@ -27,7 +27,7 @@ def slips(system: System, quantities: list[str]) -> Iterator[Cause]:
         for other in list(system.measures)[:40]:
             if other != name:
                 yield Cause(f"the column {name} holds {other}", 0.3, columns={name: other})
-        if isinstance(system.measures[name], TimeIn):
+        if isinstance(system.measures.get(name), TimeIn):
             yield Cause(f"the column {name} holds 1 - {name}", columns={name: f"1 - {name}"})
         for factor in ("-1", "10", "100", "1000", "0.1", "0.01", "0.001"):
             text = f"the column {name} is multiplied by {factor}"

@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 
 from ....model.errors import ModelError, Unsupported
-from ....model.expression import Expression, compiled
+from ....model.expression import Expression, Query, compiled
 from ....model.syntax import MAX_LENGTH, tokens, tree
 from ....model.system import System
 from ....model.values import Values
@@ -74,7 +74,11 @@ class Checker:
             if found := node.kind == "power" and _RAISED.fullmatch(text[node.start : node.end]):
                 self._one_meaning(found)
         for kind, item in compiled(text, whole).steps:
-            if kind == "name" and item in self._abbreviations:
+            if isinstance(item, Query):
+                measures = self._system.measures
+                known = [*measures, self.notation.variables[0]]
+                steps += measures.checked(self._system.scope.read(item, measures=known)).steps
+            elif kind == "name" and item in self._abbreviations:
                 self.unused.discard(item)
                 steps += self._abbreviations[item].steps
             elif kind == "name":
@@ -218,6 +222,8 @@ class Checker:
     def _mend(self, sides: list[Expression]) -> Mending | None:
         """Search the line itself, and then the line with its abbreviations written out."""
         *lefts, printed = sides
+        if any(isinstance(name, Query) for name in printed.names):
+            return None
         probe = Probe(
             self.read,
             self._spelling,

@@ -161,8 +161,8 @@ class Notation(Forms):
 
     def cautions(self, names: Collection[str]) -> Iterator[str]:
         """Where a formula's symbols may mean something else to its author than they do here."""
-        used = [name for name in names if name not in self.system.scope.declared]
-        used = [k for k in used if k not in (*self.system.measures, *self.means, *self.variables)]
+        own = (*self.system.scope.declared, *self.means, *self.variables)
+        used = [name for name in names if name not in own and name not in self.system.measures]
         if not used:
             return
         for name, clock in self.system.clocks.items():

@@ -40,9 +40,12 @@ def settings(system: System, fixed: Values) -> Iterator[Setting]:
     @cache
     def under(*laws: str) -> System:
         clocks = {
-            name: {key: text.format(mean) for key, text in LAWS[law].items()}
+            name: general[name].declaration()
+            | {key: text.format(mean) for key, text in LAWS[law].items()}
             for (name, mean), law in zip(means.items(), laws, strict=True)
         }
+        for clock in (clock for clock in clocks.values() if "high" in clock):
+            clock.pop("mean", None)
         empty = {means[name]: None for name, clock in general.items() if not clock.arguments}
         return system.replace(parameters=empty, clocks=clocks) if general else system
 

@@ -7,6 +7,7 @@ import sympy
 from flint import arb_mat
 
 from ....model.errors import ModelError, Unsupported
+from ....model.expression import Query, parse
 from ....solve.arithmetic.balls import Ball, ball
 from ....solve.precise import Precise
 from .comparison import BITS, Point
@@ -41,6 +42,13 @@ class Truth(Precise, Point):
 
     def _value(self, name: str) -> Ball:
         notation, system = self.notation, self.system
+        if isinstance(name, Query):
+            times = {
+                k: parse(float(self.value(k))) for k in notation.variables if k in name.mentions
+            }
+            return super()._value(
+                Query(name.function, *(e.substitute(times) for e in name.arguments))
+            )
         if name in (*system.scope.declared, *system.measures, *notation.means):
             try:
                 return super()._value(name)
