@@ -176,15 +176,17 @@ class Model(System):
         events: int = 10_000_000,
         confidence: float = 0.95,
         progress: bool | None = None,
+        measures: Iterable[str] | str | None = None,
     ) -> "Simulation":
         """Estimates with confidence intervals, for any model; also at the times ``at``.
 
         ``events`` is the budget of work. A long run shows a progress bar on a terminal, and
-        ``progress`` forces it on or off.
+        ``progress`` forces it on or off. ``measures`` has names or expressions, by default every
+        measure; the long-run ``states`` come only with a long-run measure.
         """
         from .solve.simulate.estimates import simulate
 
-        return simulate(self, parameters, seed, at, events, confidence, progress)
+        return simulate(self, parameters, seed, at, events, confidence, progress, measures)
 
     def sweep(
         self,

@@ -5,75 +5,50 @@ This shares the declaration with the exact solver and nothing else, so it is an 
 
 import numpy as np
 
-from ...model.system import System
-from ...model.values import Floats, Indices, Mask, Points
+from ...model.values import Floats, Indices, Mask
+from .rules import SAME, Rules
 
-
-class Rules:
-    """The tables from which paths are drawn."""
-
-    def __init__(self, system: System, points: Points) -> None:
-        self.system = system
-        self.weights = weights = system.check(points)[system.weights.row, 0]
-        clocks, size = list(system.clocks.values()), len(system.states)
-        general = np.unique(system.weights.clock[system.weights.clock >= 0])
-        self.laws = [clocks[number].laws(points)[0] for number in general]
-        # A cause is 0 for the rates taken together, or 1 plus the place of a clock.
-        self.cause = cause = np.where(
-            system.weights.clock < 0, 0, np.searchsorted(general, system.weights.clock) + 1
-        )
-        self.causes = len(general) + 1
-        group = system.source * self.causes + cause
-        totals = np.bincount(group, weights, size * self.causes)
-        self.rate = totals[:: self.causes]
-        self.uses: Mask = totals.reshape(size, self.causes)[:, 1:].T > 0
-        self.medians = np.array([law.ppf(np.array([0.5]))[0] for law in self.laws])
-        self.possible = (weights > 0) & ~self._always_beaten(cause)
-        live = np.flatnonzero(weights > 0)
-        self._order = live[np.argsort(group[live], kind="stable")]
-        self._cumulative = np.r_[0, np.cumsum(weights[self._order] / totals[group[self._order]])]
-        self._first = np.searchsorted(group[self._order], np.arange(size * self.causes + 1))
-
-    def _always_beaten(self, cause: Indices) -> Mask:
-        """Transitions whose clock starts afresh in their state, and is sure to outlast a rival."""
-        system, beaten = self.system, np.zeros(len(cause), bool)
-        for c, law in enumerate(self.laws):
-            keeps = self.uses[c, system.source] & (cause != c + 1) & ~system.weights.restart
-            fresh = ~np.isin(system.source, system.target[keeps])
-            for d, rival in enumerate(self.laws):
-                if rival.high < law.low or (rival.high == law.low and not law.atoms()):
-                    beaten |= (cause == c + 1) & fresh & self.uses[d, system.source]
-        return beaten
-
-    def choose(self, state: Indices, cause: Indices, uniform: Floats) -> Indices:
-        """The transition that a cause takes in each state."""
-        group = state * self.causes + cause
-        first, after = self._first[group], self._first[group + 1]
-        place = np.searchsorted(self._cumulative, self._cumulative[first] + uniform, "right")
-        return self._order[np.minimum(place, after) - 1]
+_TIED = "clocks fired at the same instant; the one declared first won"
+_WAITED = (
+    "a calendar clock fired at the same instant as another clock, "
+    "and acted on the state to which that one led"
+)
 
 
 class Paths:
     """Independent paths that take their events in step. A path that is stuck waits for ever."""
 
     def __init__(self, rules: Rules, count: int, generator: np.random.Generator) -> None:
-        self._rules, self._generator = rules, generator
+        self._rules, self._generator, self.count = rules, generator, count
         self.number = np.arange(count)
-        self.state = np.full(count, rules.system.start)
-        self.time = np.zeros(count)
-        self.tied = False
+        starts = np.flatnonzero(rules.start)
+        self.state = (
+            generator.choice(starts, count, p=rules.start[starts])
+            if len(starts) > 1
+            else np.full(count, starts[0])
+        )
+        self.time, self._time_error = np.zeros((2, count))
+        self.notes: set[str] = set()
         self._left = np.full((len(rules.laws), count), np.inf)
-        self._started = np.zeros(self._left.shape)
+        self._left_error, self._drawn, self._started = np.zeros((3, *self._left.shape))
+        self._yielded = np.zeros(self._left.shape, bool)
+        self._before = self._left.copy()
 
     def keep(self, which: Mask) -> None:
         """Drop the other paths."""
-        self.number, self.state, self.time = self.number[which], self.state[which], self.time[which]
-        self._left, self._started = self._left[:, which], self._started[:, which]
+        for name, array in vars(self).items():
+            if isinstance(array, np.ndarray):
+                setattr(self, name, array.compress(which, axis=-1))
 
-    def ages(self) -> Floats:
-        """For each path, the age of its oldest running clock."""
-        running = (self._left < np.inf) & self._rules.uses[:, self.state]
-        return np.where(running, self.time - self._started, 0).max(axis=0, initial=0)
+    def held_for(self, clocks: Mask) -> Floats:
+        """For each path, how long ago the oldest of some clocks started, its pauses included."""
+        held = (self._left < np.inf) & self._rules.holds[:, self.state] & clocks[:, None]
+        return np.where(held, self.time - self._started, 0).max(axis=0, initial=0)
+
+    def ages(self, rows: Indices) -> Floats:
+        """How long each clock that ran in the last step had already run before it."""
+        with np.errstate(invalid="ignore"):
+            return self._drawn[:, rows] - self._before[:, rows]
 
     def step(self) -> Indices:
         """Take each path to its next event. Return the transitions, -1 where there is none."""
@@ -86,24 +61,80 @@ class Paths:
             else:
                 wait = random.standard_exponential(count) / rate
         cause = np.zeros(count, np.intp)
-        for c, (law, left) in enumerate(zip(rules.laws, self._left, strict=True)):
-            used = rules.uses[c, self.state]
-            left[~used] = np.inf
-            starting = np.flatnonzero(used & (left == np.inf))
-            if starting.size:
-                left[starting] = law.sample(random, starting.size)
-                self._started[c, starting] = self.time[starting]
-            self.tied = self.tied or bool(c and (used & (left == wait)).any())
-            cause[left < wait] = c + 1
-            wait = np.minimum(wait, left)
-        self.time = self.time + wait
+        if rules.laws:
+            wait = self._race(wait, cause)
+        if rules.stepped.any():
+            self.time, self._time_error = _sum(self.time, self._time_error, wait)
+        else:
+            self.time = self.time + wait
         stuck = wait == np.inf
         if stuck.all():
             return np.full(count, -1)
         fired = rules.choose(self.state, cause, random.random(count))
         restart = system.weights.restart[fired]
         for c, left in enumerate(self._left):
-            left -= np.where(stuck, 0, wait)
-            left[(cause == c + 1) | restart] = np.inf
+            left[(cause == c + 1) if rules.calendar[c] else (cause == c + 1) | restart] = np.inf
         self.state = np.where(stuck, self.state, system.target[fired])
         return np.where(stuck, -1, fired)
+
+    def _race(self, wait: Floats, cause: Indices) -> Floats:
+        """Run the clocks until one ends, or else for ``wait``. Put the winners into ``cause``."""
+        rules = self._rules
+        running = rules.uses.take(self.state, axis=1)
+        self._left[~rules.holds.take(self.state, axis=1)] = np.inf
+        if self._yielded.any():  # an idle firing is not carried through a pause
+            self._left[self._yielded & ~running] = np.inf
+            self._yielded &= running
+        for c, (law, left) in enumerate(zip(rules.laws, self._left, strict=True)):
+            starting = np.flatnonzero(running[c] & (left == np.inf))
+            if starting.size:
+                left[starting] = self._drawn[c, starting] = law.sample(
+                    self._generator, starting.size
+                )
+                self._started[c, starting], self._left_error[c, starting] = self.time[starting], 0
+        self._before = self._left
+        due = np.where(running, self._left, np.inf)
+        for c, left in enumerate(due):
+            cause[left < wait] = c + 1
+            wait = np.minimum(wait, left)
+        run = np.where(running & (wait < np.inf), -wait, 0)
+        if rules.stepped.any():
+            self._left, self._left_error = _sum(self._left, self._left_error, run)
+            np.maximum(self._left, 0, out=self._left)
+        else:
+            self._left = self._left + run
+        if len(rules.laws) > 1:
+            self._break_ties(running, cause)
+        return wait
+
+    def _break_ties(self, running: Mask, cause: Indices) -> None:
+        """The first declared goes first, but an idle firing last, lest it be lost.
+
+        The others are left with no time, so they fire next if the new state still uses them.
+        """
+        rules, rows = self._rules, np.arange(len(cause))
+        longer = np.maximum(self._drawn, self._drawn[cause - 1, rows])
+        slack = SAME * longer * (rules.stepped[:, None] & rules.stepped[cause - 1])
+        ending = running & (self._left <= slack) & (cause > 0)
+        if ending.sum() == np.count_nonzero(cause) and not self._yielded.any():
+            return
+        self._left[ending] = self._left_error[ending] = 0
+        acting = ending & rules.acts[:, self.state]
+        if (acting.sum(axis=0) > 1).any():
+            self.notes.add(_TIED)
+        if (acting & self._yielded).any():
+            self.notes.add(_WAITED)
+        winner = (ending.astype(int) + acting).argmax(axis=0)
+        cause[cause > 0] = winner[cause > 0] + 1
+        self._yielded = ending & (self._yielded | ~acting)
+        self._yielded[winner, rows] = False
+
+
+def _sum(total: Floats, error: Floats, term: Floats) -> tuple[Floats, Floats]:
+    """Add, and carry the rounding along, so that a thousand times 0.1 still meets 100."""
+    with np.errstate(invalid="ignore"):
+        rough = total + term
+        part = rough - total
+        error = np.where(rough < np.inf, error + (total - (rough - part)) + (term - part), 0)
+        found = rough + error
+        return found, np.where(rough < np.inf, error - (found - rough), 0)

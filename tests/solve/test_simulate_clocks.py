@@ -1,0 +1,134 @@
+"""Simulated clocks that pause, follow the calendar, or end together."""
+
+import math
+import warnings
+from itertools import product
+
+import numpy as np
+import pytest
+
+from relmodels import Model, Transition
+from tests.solve.test_simulate_over_time import SURE, assert_covers
+from tests.systems import numbered
+
+
+def fixed(value, **keys):
+    return {"distribution": "deterministic", "value": value, **keys}
+
+
+def on(clock, source, target, **keys):
+    return Transition(source, target, clock=clock, **keys)
+
+
+def test_parts_that_do_not_age_while_the_system_is_down():
+    """ReliaWiki's example: stops at 100, 130, 220 and 270."""
+    clocks = {"a": fixed(100, paused_in=[2]), "b": fixed(120, paused_in=[1]), "fix": fixed(10)}
+    moves = [on("a", 0, 1), on("b", 0, 2), on("fix", 1, 0), on("fix", 2, 0)]
+    truth = {"total(availability, 300)/300": 260 / 300, "mtsf": 100, "variance(mtsf)": 0}
+    run = assert_covers(numbered(3, moves, {1, 2}, clocks=clocks), truth)
+    assert all(found.low == found.high for found in run.values())
+
+
+def test_a_repair_goes_on_after_a_storm():
+    moves = [(0, 1, 0.01), on("g", 1, 0), (1, 2, 0.1), (2, 1, 0.5)]
+    model = numbered(3, moves, {1, 2}, clocks={"g": fixed(10, paused_in=[2])})
+    assert_covers(model, {"availability": 100 / 112})
+
+
+def test_a_proof_test_keeps_to_the_calendar_through_a_restart():
+    moves = [Transition(0, 1, 0.5, restart=True), on("test", 1, 0)]
+    model = numbered(2, moves, {1}, clocks={"test": fixed(1, calendar=True)})
+    mean = 2 * (1 - math.exp(-0.5))
+    truth = {"availability": mean, "mtsf": 2, "total(availability, 7)": 7 * mean}
+    assert_covers(
+        model, truth | {"at(availability, 7)": 1, "at(availability, 6.5)": math.exp(-0.25)}
+    )
+
+
+def test_a_quick_calendar_does_not_hide_a_slower_clock():
+    clocks = {"tick": fixed(1, calendar=True), "life": fixed(3.5)}
+    moves = [on("life", 0, 1), on("tick", 1, 2), (2, 0, 1)]
+    assert_covers(numbered(3, moves, {1, 2}, clocks=clocks), {"mtsf": 3.5})
+
+
+def test_a_clock_that_comes_back_with_its_age_can_beat_a_shorter_one():
+    clocks = {"life": fixed(2.5, paused_in=[1]), "shift": fixed(1)}
+    moves = [on("shift", 0, 1), (1, 0, 1), on("life", 0, 2), (2, 0, 1)]
+    assert_covers(numbered(3, moves, {2}, clocks=clocks), {"mtsf": 4.5, "availability": 4.5 / 5.5})
+
+
+def test_a_long_run_that_does_not_settle_leaves_the_horizon():
+    moves = [(0, 1, 1), (1, 0, 1), on("g", 0, 2), (2, 0, 1e-6)]
+    for keys in ({"paused_in": [1]}, {"calendar": True}):
+        model = numbered(3, moves, {1, 2}, clocks={"g": fixed(1e5, **keys)})
+        run = model.simulate(at=2, events=200_000)
+        assert "did not settle" in run["availability"].note
+        assert run.transient[0]["totals"]["availability"].covers(1 + (1 - math.exp(-4)) / 4)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("first", "second", "period"), [(1, 2, 3), (0.1, 0.2, 0.3), (0.1, 0.7, 0.8)]
+)
+def test_an_idle_firing_at_the_instant_of_a_fault_finds_it(order, first, second, period):
+    clocks = [("test", fixed(period, calendar=True)), ("a", fixed(first)), ("b", fixed(second))]
+    moves = [on("a", 0, 1), on("b", 1, 2), on("test", 2, 0)]
+    counted = {"n": {"count": [(2, 0)]}}
+    model = numbered(3, moves, {2}, clocks=dict(clocks[::order]), measures=counted)
+    t = f"100*{period}"
+    with pytest.warns(UserWarning, match="calendar clock fired at the same instant"):
+        assert_covers(model, {f"total(availability, {t})/({t})": 1, f"total(n, {t})": 100})
+
+
+def test_an_idle_firing_that_changes_nothing_is_no_tie():
+    clocks = {"tick": fixed(1, calendar=True), "a": fixed(2), "b": fixed(0.5)}
+    moves = [on("a", 0, 1), on("b", 1, 2), on("tick", 2, 0)]
+    with warnings.catch_warnings(action="error"):
+        assert_covers(numbered(3, moves, {2}, clocks=clocks), {"availability": 2.5 / 3})
+
+
+def test_many_short_times_meet_a_long_one():
+    """Added one by one in floats, a thousand times 0.1 is less than 100."""
+    clocks = {"end": fixed(100), "tick": fixed(0.1)}
+    moves, counted = [on("tick", 0, 0), on("end", 0, 1)], {"n": {"count": [(0, 0)]}}
+    model = numbered(2, moves, {1}, clocks=clocks, measures=counted)
+    with pytest.warns(UserWarning, match="declared first"):
+        assert_covers(model, {"before_failure(n)": 999}, events=1_000_000)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_mix_of_clocks_agrees_with_its_phases(seed):
+    """Each clock has two phases of rate 1, so the model is also a Markov chain."""
+    random, size = np.random.default_rng(seed), 4
+    rates = [(i, (i + 1) % size, 0.5, bool(random.integers(2))) for i in range(size)]
+    calendar = [seed % 2 == 1, seed % 4 > 1]
+    roles = [random.permutation(["runs", "runs", "paused", "off"]).tolist() for _ in calendar]
+    ends = [{i: int(random.integers(size)) for i in range(size) if r[i] == "runs"} for r in roles]
+    law = {"distribution": "erlang", "shape": 2, "rate": 1}
+    clocks = {
+        f"c{c}": law | {"calendar": calendar[c], "paused_in": [roles[c].index("paused")]}
+        for c in (0, 1)
+    }
+    moves = [Transition(i, j, rate, restart=restart) for i, j, rate, restart in rates]
+    moves += [on(f"c{c}", i, j, event=f"e{c}") for c in (0, 1) for i, j in ends[c].items()]
+    declared = {"initial": {0: 0.6, 1: 0.4}, "up": [0, 1, 2], "measures": {"n": {"count": "e0"}}}
+    model = Model(states=range(size), transitions=moves, clocks=clocks, **declared)
+
+    def node(state, phases, restart=False):
+        kept = (calendar[c] or (roles[c][state] != "off" and not restart) for c in (0, 1))
+        return f"s{state}_" + "".join(str(p * k) for p, k in zip(phases, kept, strict=True))
+
+    expanded = []
+    for (i, j, rate, restart), *phases in product(rates, (0, 1), (0, 1)):
+        if (here := node(i, phases)) != f"s{i}_{phases[0]}{phases[1]}":
+            continue
+        expanded.append(Transition(here, node(j, phases, restart), rate))
+        for c in (c for c in (0, 1) if i in ends[c] or (calendar[c] and roles[c][i] == "off")):
+            fires, later = phases[c] and i in ends[c], [p ^ (k == c) for k, p in enumerate(phases)]
+            there = node(ends[c][i] if fires else i, later)
+            expanded.append(Transition(here, there, 1, event=f"e{c}" if fires else None))
+    up = sorted({move.source for move in expanded if not move.source.startswith("s3")})
+    start = {"s0_00": 0.6, "s1_00": 0.4}
+    chain = Model(transitions=expanded, **declared | {"initial": start, "up": up})
+    asked = ["mtsf", "availability", "n", "hazard(2)", "at(n, 2)", "total(n - availability, 5)"]
+    assert_covers(model, {text: chain.value(text) for text in asked}, **SURE)
