@@ -83,8 +83,8 @@ class _Judge:
             return withheld("too few lives were seen to judge their spread")
         value, factor = float(squares.mean()), self._intervals.factor(count)
         rare = self._missed.square + (2 * self._away + self._early(self._time)) * mean
-        # The last term is for the error of the mean, which is all there is if the squares agree.
-        margin = (rare + factor**2 * value) / count
+        # The last term is of second order: the skew of the squares, and the error of the mean.
+        margin = rare / count + factor**2 * value / effective(squares)
         found = self._intervals.supported(squares, margin, value)
         if found.sample is None:
             return found
