@@ -175,7 +175,7 @@ def test_a_sweep_over_a_clocks_argument():
     ("law", "message"),
     [
         ("weibul shape=1 scale=1", "did you mean 'weibull'"),
-        ("weibull shape=1", "weibull takes shape and scale, or shape and mean, but has shape"),
+        ("weibull shape=1", "weibull takes shape and scale, or shape and mean.*, but has shape"),
         ("gamma shape=2 rate=1 mean=2", "but has mean, rate, shape"),
         ("gamma shape=2 maen=2", "did you mean 'mean'"),
         ("erlang shape=1.5 rate=1", "shape must be a whole number"),

@@ -14,6 +14,7 @@ from scipy.special import expit
 
 from ...model.laws import Law
 from ...model.values import Floats
+from ..markov.flow import Flow
 
 TINY = 1e-280
 """Below this an expectation has no reliable digits."""
@@ -82,6 +83,28 @@ def expectation(
         if not last[0] or (heavy and (beyond * abs(function(last)[0]) > 30 * allowed).any()):
             raise Diverges
     return Rule(times.ravel(), weights.ravel(), value)
+
+
+def winners(
+    laws: Sequence[Law], function: Callable[[Floats], Floats], width: int, **tolerance: float
+) -> list[Rule]:
+    """The `expectation` for each clock of a race."""
+    return [
+        expectation(law, [*laws[:c], *laws[c + 1 :]], function, width, **tolerance)
+        for c, law in enumerate(laws)
+    ]
+
+
+def raced(flow: Flow, starts: Floats, laws: Sequence[Law]) -> Floats:
+    """By start and state but the last: the time until a clock wins, then each clock's chance."""
+    shape = (2, len(starts), starts.shape[1] - 1)
+
+    def over_time(times: Floats) -> Floats:
+        return np.stack(flow.at(starts, times), axis=1)[..., :-1].reshape(len(times), -1)
+
+    rules = winners(laws, over_time, int(np.prod(shape)))
+    fired, spent = np.swapaxes([rule.value.reshape(shape) for rule in rules], 0, 1)
+    return np.concatenate([spent.sum(axis=0, keepdims=True), fired])
 
 
 def _chunks(count: int, most: int) -> list[slice]:

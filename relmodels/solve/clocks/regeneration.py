@@ -1,11 +1,15 @@
 """Where the system regenerates, found from the declaration alone.
 
-A move *keeps* the age of each clock that both its states use, unless that clock has just fired or
-the move is marked ``restart``. A move that keeps nothing is a regeneration. The model can be solved
-exactly when every other move keeps all the running clocks and starts none: the clocks then share
-one age, and act as a single clock.
+A move *keeps* the age of each clock that its target uses or pauses, unless that clock has just
+fired or the move is marked ``restart``. A move that keeps nothing is a regeneration.
+
+Clocks that start together form a *group*, and share one age. Some of them may stop before the
+others. A group may pause, and another may start and end within the pause, so the groups that have
+an age form a stack. The model can be solved exactly if the clocks that run are always the whole of
+the top group, or none.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -16,24 +20,77 @@ from ...model.system import System
 from ...model.values import Indices, Mask
 from ..markov.longrun import graph, reachable
 
+Stack = tuple[frozenset[int], ...]
+"""The groups of clocks that have started and not stopped, the oldest first."""
+
 
 class Spell(NamedTuple):
-    """States between which the system moves while the same clocks run on.
+    """States between which the system moves while some clock keeps its age.
 
-    ``origins`` are those of them in which the clocks can start, ``transitions`` the ones that can
-    leave any of them, and ``continues`` marks the transitions that keep the clocks.
+    A *place* is a state with a stack. ``states``, ``stacks`` and ``levels`` describe each place, so
+    a state can occur twice, though not in a simple spell. The level counts the groups in the stack,
+    and 1 more if none of them runs. ``entries`` are the places in which a period can start.
+
+    Each of the ``transitions`` leads from the place ``source`` to the place ``target``, and
+    ``keeps`` so many groups. If it keeps none it ends the period, and its target is past the last.
     """
 
     clocks: tuple[int, ...]
     states: Indices
-    origins: Indices
+    stacks: list[Stack]
+    levels: Indices
+    entries: Indices
     transitions: Indices
-    continues: Mask
+    source: Indices
+    target: Indices
+    keeps: Indices
+
+    @property
+    def origins(self) -> Indices:
+        """The states in which the clocks can start."""
+        return self.states[self.entries]
+
+    @property
+    def continues(self) -> Mask:
+        """The transitions that do not end the period."""
+        return self.keeps > 0
+
+    @property
+    def pauses(self) -> bool:
+        """Whether a clock stands still in some of its states."""
+        return bool((self.levels > 1).any())
 
     @property
     def simple(self) -> bool:
         """Whether all its clocks run in all its states."""
-        return True
+        return not self.pauses and len(set(self.stacks)) == 1
+
+    def part(self, places: Indices, entries: Indices, moves: Indices) -> "Spell":
+        """Some places, in a new order, with some ``moves`` that leave them."""
+        number = np.full(len(self.states) + 1, len(places))
+        number[places] = np.arange(len(places))
+        stacks = [self.stacks[place] for place in places]
+        return Spell(
+            tuple(sorted({clock for stack in set(stacks) for group in stack for clock in group})),
+            self.states[places],
+            stacks,
+            self.levels[places],
+            number[entries],
+            self.transitions[moves],
+            number[self.source[moves]],
+            number[self.target[moves]],
+            self.keeps[moves],
+        )
+
+    def within(self, entries: Indices, level: int = 1) -> Mask:
+        """The places that can be reached from some, while the group at a level keeps its age."""
+        on = self.keeps >= level
+        return reachable(graph(len(self.states), self.source[on], self.target[on]), entries)
+
+    def period(self, entry: int) -> "Spell":
+        """What can follow a start in one place."""
+        inside = self.within(entries := np.array([entry]))
+        return self.part(np.flatnonzero(inside), entries, np.flatnonzero(inside[self.source]))
 
 
 class Structure(NamedTuple):
@@ -52,6 +109,20 @@ def clocks_used(system: System) -> Mask:
     return uses
 
 
+def clocks_kept(system: System, live: Mask, uses: Mask) -> Mask:
+    """A row per transition, true for each clock whose age, if it has one, matters afterwards."""
+    source, target = system.source, system.target
+    calendar = np.array([clock.calendar for clock in system.clocks.values()], bool)
+    spared = live[:, None] & (calendar | ~system.weights.restart[:, None])
+    spared &= system.weights.clock[:, None] != np.arange(len(system.clocks))
+    held = uses.copy()
+    for clock in np.flatnonzero(system.paused.any(axis=0)):  # a pause with no way back is an end
+        on = spared[:, clock] & system.paused[source, clock]
+        back = graph(len(uses), target[on], source[on])
+        held[:, clock] = reachable(back, np.flatnonzero(uses[:, clock]))
+    return spared & held[source] & held[target]
+
+
 def structure(system: System, live: Mask, stop: bool) -> Structure:
     """Sort the states that the ``live`` transitions reach. With ``stop``, failure is final."""
     size, source, target = len(system.states), system.source, system.target
@@ -63,54 +134,87 @@ def structure(system: System, live: Mask, stop: bool) -> Structure:
         uses[system.is_failed] = False
     reached = reachable(graph(size, source[live], target[live]), system.starts)
     live = live & reached[source]
-    if system.paused.any():
-        raise Unsupported("a clock pauses; use simulate")
-    calendar = np.array([clock.calendar for clock in system.clocks.values()])
-    kept = (
-        uses[source] & uses[target] & live[:, None] & (calendar | ~system.weights.restart[:, None])
-    )
-    kept &= system.weights.clock[:, None] != np.arange(len(system.clocks))
-    continues: Mask = kept.sum(axis=1) > 0
-    for k in np.flatnonzero(continues & (kept != (uses[source] | uses[target])).any(axis=1)):
-        raise _refusal(system, int(k), uses, kept[k])
-
     timed = uses.any(axis=1) & reached
-    fresh = np.zeros(size, bool)
-    fresh[[*system.starts, *target[live & ~continues]]] = True
+    whole = _places(system, live, uses)
+    on = whole.continues
     _, label = connected_components(
-        graph(size, source[continues], target[continues]), directed=False
+        graph(len(whole.states), whole.source[on], whole.target[on]), directed=False
     )
-    leaving = _grouped(np.flatnonzero(live & timed[source]), label[source])
-    spells = [
-        Spell(
-            tuple(np.flatnonzero(uses[states[0]]).tolist()),
-            states,
-            states[fresh[states]],
-            leaving[name],
-            continues[leaving[name]],
-        )
-        for name, states in _grouped(np.flatnonzero(timed), label).items()
-    ]
+    places, entries, moves = (
+        _grouped(np.argsort(whole.states, kind="stable"), label),
+        _grouped(whole.entries[np.argsort(whole.origins)], label),
+        _grouped(np.argsort(whole.transitions, kind="stable"), label[whole.source]),
+    )
+    spells = [whole.part(places[name], entries[name], moves[name]) for name in places]
     return Structure(np.flatnonzero(~timed), np.flatnonzero(live & ~timed[source]), spells)
 
 
+def _sets(rows: Mask) -> list[frozenset[int]]:
+    distinct, which = np.unique(rows, axis=0, return_inverse=True)
+    sets = [frozenset(np.flatnonzero(row).tolist()) for row in distinct]
+    return [sets[k] for k in which.ravel().tolist()]
+
+
+def _places(system: System, live: Mask, uses: Mask) -> Spell:
+    """All that can happen under general clocks, as if it were one spell."""
+    running, kept = _sets(uses), _sets(clocks_kept(system, live, uses))
+    leaving, target = _grouped(np.flatnonzero(live), system.source), system.target.tolist()
+    places: list[tuple[int, Stack]] = [
+        (state, (running[state],) if running[state] else ()) for state in system.starts.tolist()
+    ]
+    number = {place: n for n, place in enumerate(places)}
+    fresh, moves = set(number.values()), []
+    for n, (state, stack) in enumerate(places):
+        for k in leaving[state].tolist() if state in leaving else ():
+            aged, runs = [group & kept[k] for group in stack], running[target[k]]
+            while aged and not aged[-1]:
+                aged.pop()
+            keeps = len(aged)
+            if runs and [runs] != aged[-1:]:
+                # Groups that outlive those beneath them, in turn and for ever, never regenerate.
+                if any(runs & group for group in aged) or keeps > len(system.clocks):
+                    raise _refusal(system, k, running, frozenset().union(*aged))
+                aged.append(runs)
+            place = target[k], tuple(aged)
+            if number.setdefault(place, len(places)) == len(places):
+                places.append(place)
+            if not keeps:
+                fresh.add(number[place])
+            if stack:
+                moves.append((k, n, number[place] if keeps else -1, keeps))
+    states, stacks = np.array([state for state, _ in places]), [stack for _, stack in places]
+    levels = np.array([len(stack) + (not running[state]) for state, stack in places])
+    entries = np.array([n for n in sorted(fresh) if stacks[n]], np.intp)
+    whole = Spell((), states, stacks, levels, entries, *np.array(moves, np.intp).reshape(-1, 4).T)
+    return whole.part(np.flatnonzero(list(map(bool, stacks))), entries, np.arange(len(moves)))
+
+
 def _grouped(items: Indices, label: Indices) -> dict[int, Indices]:
-    groups: dict[int, list[int]] = {}
+    groups = defaultdict(list)
     for item, name in zip(items.tolist(), label[items].tolist(), strict=True):
-        groups.setdefault(name, []).append(item)
+        groups[name].append(item)
     return {name: np.array(members) for name, members in groups.items()}
 
 
-def _refusal(system: System, k: int, uses: Mask, kept: Mask) -> Unsupported:
-    ends = system.target[k], system.source[k]
-    state = next(end for end in ends if uses[end].sum() > 1)
-    running, aged = (
-        [repr(c) for c, on in zip(system.clocks, row, strict=True) if on]
-        for row in (uses[state], kept)
-    )
+def _refusal(
+    system: System, k: int, running: list[frozenset[int]], aged: frozenset[int]
+) -> Unsupported:
+    def named(clocks: frozenset[int]) -> str:
+        return listing(repr(name) for c, name in enumerate(system.clocks) if c in clocks)
+
+    move, after = system.graph.label(k), running[system.target[k]]
+    together = [end for end in (system.target[k], system.source[k]) if len(running[end]) > 1]
+    if together:
+        cause = f"clocks {named(running[together[0]])} run together in state "
+        cause += f"{system.states[together[0]]!r}, and {move} "
+    else:
+        cause = f"clocks {named(aged | after)} take turns, and {move} "
+    if after - aged:
+        cause += f"keeps the age of {named(aged)} while it starts {named(after - aged)}"
+    elif aged - after:
+        cause += f"lets {named(after)} go on while {named(aged - after)} waits with its own age"
+    else:
+        cause += f"lets {named(after)} go on with different ages"
     return Unsupported(
-        f"clocks {listing(running)} run together in state {system.states[state]!r}, and "
-        f"{system.graph.label(k)} keeps the age of {listing(aged)} alone. No exact method here "
-        "covers that; use simulate",
-        ("transitions", k),
+        f"{cause}. No exact method here covers that; use simulate", ("transitions", k)
     )

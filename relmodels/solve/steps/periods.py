@@ -13,7 +13,6 @@ from itertools import islice
 from math import factorial
 from typing import Any, NamedTuple
 
-import numpy as np
 import sympy
 
 from ...model.errors import Unsupported
@@ -334,17 +333,16 @@ class Periods:
         for state in states.tolist():
             yield state, partial(Memoryless, names, state, leaving[state], system.discrete)
         for spell in spells:
-            layout = Layout(system, spell)
-            moves = self._moves(spell.transitions, layout.driver.tolist(), spell.continues.tolist())
-            for origin, reaches in zip(spell.origins.tolist(), layout.reaches, strict=True):
-                mine = [move for move, k in zip(moves, layout.source, strict=True) if reaches[k]]
-                yield origin, partial(self._timed, spell.clocks, origin, mine)
+            for origin, entry in zip(spell.origins.tolist(), spell.entries, strict=True):
+                yield origin, partial(self._timed, spell, entry)
 
-    def _timed(self, clocks: tuple[int, ...], origin: int, moves: list[Move]) -> Period:
+    def _timed(self, whole: Spell, entry: int) -> Period:
         """A period is laid out by itself, so that a cycle which it cannot reach does not count."""
-        numbers, sources, _, weights, _, continues = map(list, zip(*moves, strict=True))
-        spell = Spell(clocks, np.unique(sources), *map(np.array, ([origin], numbers, continues)))
-        layout = Layout(self._system, spell)
+        spell, origin = whole.period(entry), int(whole.states[entry])
+        layout, weights = Layout(self._system, spell), self.weights.of(spell.transitions)
+        moves = self._moves(spell.transitions, layout.driver.tolist(), spell.continues.tolist())
+        if not spell.simple:
+            raise Unsupported(f"{layout.describe()} has no derivation in steps; use solve")
         try:
             closed = ClosedSpell(layout, weights, self.weights.transform(layout.names[0]))
             closed.field = Field([*weights, *closed.rates])

@@ -35,7 +35,7 @@ class ClosedSpell:
     """To be set, to a field that holds ``needs()``, before anything is derived."""
 
     def __init__(self, layout: Layout, weights: list[sympy.Expr], transform: Transform) -> None:
-        if len(layout.names) > 1:
+        if len(layout.names) > 1 or not layout.spell.simple:
             raise NoClosedForm(
                 f"the race of {layout.describe()} has no closed form in the clocks' transforms. "
                 + _STEPS
