@@ -19,16 +19,18 @@ from ..model.measures import TimeIn
 from ..model.system import System
 from ..model.values import Floats, Number, Values
 from .arithmetic.balls import Ball, ball, of_expression, of_sympy
-from .clocks.periods import Layout, Race, laws_at
+from .clocks.layout import Layout
+from .clocks.periods import laws_at, spell_parts
 from .clocks.quadrature import Diverges, expectation
 from .markov.analysis import Analysis, markov_analysis
 from .numeric import Batch, batches
+from .steps.curves import Inverse
 from .steps.limits import Limits
 from .steps.quantities import Quantities
 from .symbolic.transforms import Transform, mean_name
 from .symbolic.weights import SymbolicWeights
 
-_MOST_MARKOV, _MOST_IN_STEPS = 200, 60
+_MOST_MARKOV, _MOST_IN_STEPS, _MOST_WITH_PAUSES = 200, 60, 8
 _QUADRATURE_ERROR = 1e-9
 
 
@@ -101,6 +103,8 @@ class Precise:
 
     def of(self, form: sympy.Expr, **given: Ball) -> Ball:
         """An expression of the derivation."""
+        if form.has(Inverse):
+            raise ModelError("it uses a function of time that is known only by its transform")
         return of_sympy(form, _Inner(self, given), self._integral)
 
     def _value(self, name: str) -> Ball:
@@ -156,7 +160,8 @@ class Precise:
         return None
 
     def _in_steps(self, name: str) -> Ball | None:
-        if len(self.system.states) > _MOST_IN_STEPS or any(
+        most = _MOST_WITH_PAUSES if self.system.paused.any() else _MOST_IN_STEPS
+        if len(self.system.states) > most or any(
             Transform(clock, {}, ()).formula is None for clock in self.system.clocks.values()
         ):
             return None
@@ -197,4 +202,4 @@ class Precise:
         points = system.points(self.parameters)
         weights = system.check(points)[system.weights.row[layout.spell.transitions], 0]
         laws = laws_at(system, points)
-        return Race(layout, weights, [laws[c][0] for c in layout.spell.clocks]).parts()
+        return spell_parts(layout, weights, [laws[c][0] for c in layout.spell.clocks])

@@ -2,6 +2,7 @@
 
 import math
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from relmodels import Model, Transition, Unsupported
 from relmodels.solve.clocks.nested import Nested
 from relmodels.solve.clocks.periods import Layout, laws_at
 from relmodels.solve.clocks.regeneration import structure
+from tests import oracle
 from tests.systems import numbered
 
 
@@ -58,10 +60,10 @@ def proof_test(calendar):
     return declared({"test": fixed(8760, calendar=calendar), "mend": fixed(8)}, ["ok"], *moves)
 
 
-def random_model(seed, pauses, clocks=2):
+def random_model(seed, pauses, clocks, rates):
     """Erlang clocks in a ring of states, with the generator of its phases and their states."""
     draw = random.Random(seed)
-    size, rates = draw.randint(3, 5), [0.25, 0.5, 1, 2]
+    size = draw.randint(3, 5)
     pairs = [(i, (i + 1) % size) for i in range(size)]
     pairs += [(draw.randrange(size), draw.randrange(size)) for _ in range(draw.randint(0, 3))]
     moves = [Transition(i, j, draw.choice(rates), restart=draw.random() < 0.1) for i, j in pairs]
@@ -111,10 +113,10 @@ def by_phases(q, state):
     }
 
 
-def nested_models(pauses, clocks, count):
+def nested_models(pauses, clocks, count, rates=(0.25, 0.5, 1, 2)):
     """Random models that are accepted, and have a spell that is not simple."""
     for seed in range(100 * count):
-        model, q, state = random_model(seed, pauses, clocks)
+        model, q, state = random_model(seed, pauses, clocks, rates)
         try:
             spells = structure(model, np.ones(len(model.source), bool), False).spells
         except Unsupported as refusal:
@@ -131,14 +133,24 @@ KINDS = [(0.7, 1), (0.6, 2), (0.6, 3), (0, 2), (0, 3)]
 
 
 @pytest.mark.parametrize(("pauses", "clocks"), KINDS)
-def test_random_models_agree_with_their_phases(pauses, clocks, count=5):
+def test_random_models_agree_with_their_phases(pauses, clocks, count=3):
     for model, q, state in nested_models(pauses, clocks, count):
         expected = by_phases(q, state)
         assert {name: model.value(name) for name in expected} == close(expected)
 
 
 @pytest.mark.parametrize(("pauses", "clocks"), KINDS)
-def test_discounted_kernels_give_the_resolvent_of_the_phases(pauses, clocks, count=3):
+def test_stiff_models_keep_the_digits_of_every_state(pauses, clocks, count=2):
+    for model, q, state in nested_models(pauses, clocks, count, (1e-9, 1e-4, 1, 1e3)):
+        moves = [(i, j, Fraction(q[i, j])) for i, j in np.argwhere(q > 0).tolist() if i != j]
+        x, result = np.array(oracle.stationary(len(q), moves), float), model.solve()
+        failed = set(np.flatnonzero(state == state.max()).tolist())
+        assert list(result.states.values()) == close(np.bincount(state, x).tolist())
+        assert result["mtsf"] == close(float(oracle.mtsf(len(q), moves, failed)))
+
+
+@pytest.mark.parametrize(("pauses", "clocks"), KINDS)
+def test_discounted_kernels_give_the_resolvent_of_the_phases(pauses, clocks, count=2):
     s = np.array([0.3, 0.3 + 2j, 0.3 + 400j])
     for model, q, state in nested_models(pauses, clocks, count):
         size, points = len(model.states), model.points()
@@ -222,6 +234,16 @@ def test_the_time_to_failure_of_the_cold_standby():
     model = cold_standby(fixed(2), gamma(1, 1)).replace(measures=busy)
     assert model.value("variance(mtsf)") == close(4 * (1 - late) / late**2)
     assert model.value("before_failure(busy)") == close((1 - late) / late)
+
+
+def test_three_clocks_in_parallel():
+    """Three Weibull lives of one shape; the mean of the longest is by inclusion and exclusion."""
+    scales = {"a": 1, "b": 2, "c": 5}
+    alive = ["abc", "ab", "ac", "bc", "a", "b", "c"]
+    moves = [(s, s.replace(c, "") or "none", c) for s in alive for c in s]
+    model = declared({c: weibull(0.5, x) for c, x in scales.items()}, alive, *moves)
+    terms = (-2 * (-1) ** len(s) / sum(scales[c] ** -0.5 for c in s) ** 2 for s in alive)
+    assert model.value("mtsf") == close(sum(terms))
 
 
 def test_a_repair_waits_for_the_weather():

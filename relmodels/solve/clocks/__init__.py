@@ -4,4 +4,5 @@
 ``layout`` gives a spell's kernel its shape. ``periods`` follows a spell from a start of its clocks
 to the next regeneration, and ``quadrature`` averages that over the clocks' laws. ``nested`` takes
 the spells whose clocks pause, and ``stages``, on ``panels``, those whose clocks stop apart.
+``discards`` points out a clock that probably should pause, or follow the calendar.
 """

@@ -7,6 +7,7 @@ chain beneath clocks that never pause. Each pause that the chain begins adds its
 A *tally* has, for each driver and place, the time there or the firings of the clock there.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from ...model.laws import Law
 from ...model.values import Floats, Indices, Mask
 from ..markov.flow import Flow
 from .layout import MAX_STATES, Layout
-from .quadrature import raced
+from .quadrature import TINY, Diverges, raced
 from .stages import Stages
 
 _MOST_IN_STAGE = 120
@@ -42,7 +43,7 @@ class Nested:
         The real parts of ``s`` are positive. The error is absolute, about 1e-10 of the whole.
         """
         s = np.asarray(s, complex)
-        step = max(_CELLS // (np.prod(self._shape) * self.layout.size), 1)
+        step = max(_CELLS // (math.prod(self._shape) * self.layout.size), 1)
         return np.concatenate([self._whole(s[k : k + step]) for k in range(0, len(s), step)], -1)
 
     def _whole(self, s: Any) -> Any:
@@ -63,7 +64,7 @@ class Nested:
 
         Where none starts, a unit of time stands against the rates, as in a Markov kernel.
         """
-        shape = (1 if s is None else len(s), len(entries), int(np.prod(self._shape)))
+        shape = (1 if s is None else len(s), len(entries), math.prod(self._shape))
         found = np.zeros(shape, float if s is None else complex)
         groups = [self.layout.spell.stacks[entry][level - 1 :] for entry in entries]
         for group in dict.fromkeys(groups):
@@ -131,7 +132,10 @@ def _absorbed(among: Any, leaving: Any, gains: Any) -> Any:
     table = np.concatenate([among, leaving[..., None], gains], axis=-1)
     for k in range(size):
         table[:, k, k] = 0
-        table[:, k] /= table[:, k, : size + 1].sum(axis=-1, keepdims=True)
+        pivot = table[:, k, : size + 1].sum(axis=-1, keepdims=True)
+        if (abs(pivot) < TINY * 1e10).any():
+            raise Diverges  # the pause ends so seldom that floats cannot tell its length
+        table[:, k] /= pivot
         rows = np.flatnonzero(table[:, :, k].any(axis=0))
         table[:, rows] += table[:, rows, k : k + 1] * table[:, k : k + 1]
         table[:, :, k] = 0

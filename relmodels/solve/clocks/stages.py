@@ -22,7 +22,7 @@ from .panels import ORDER, WEIGHTS, Panels, follow, roughness
 from .quadrature import TINY, Diverges
 
 _MOST_PANELS, _MOST_CELLS, _CELLS = 30_000, 40_000_000, 1_000_000
-_OCTAVES = 2.0 ** np.arange(-960, 961)
+_OCTAVES: Floats = np.ldexp(1.0, np.arange(-960, 961))
 
 
 class Stages:

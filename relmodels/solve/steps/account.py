@@ -9,8 +9,9 @@ from ...model.errors import listing
 from ...model.measures import Count, TimeIn, declaration
 from ...typeset.document import Both, Document, Prose
 from ...typeset.maths import Equations, broken, latex, latex_terms, plain, width
+from .curves import Inverse
+from .implicit import Open, Paused
 from .limits import Limits
-from .periods import Open
 from .quantities import Entry, Row
 
 Part = Prose | Equations
@@ -130,9 +131,11 @@ class Account:
         passed = set().union(*(row.period.states for row in self._rows))
         before = "" if self._lasting else " before the first failure"
         yield Prose(f"The system regenerates{before} on entering %s.", self._listed(origins))
+        paused = any(isinstance(row.period, Paused) for row in self._rows)
         if passed - origins:
             yield Prose(
-                "It enters %s only with a clock already running, which is no regeneration.",
+                f"It enters %s only with a clock already running{' or paused' * paused}, "
+                "which is no regeneration.",
                 self._listed(passed - origins),
             )
         if self._names.numbered:
@@ -160,22 +163,34 @@ class Account:
                 "From %s, $j$ is the next regeneration, by whatever way it is reached.",
                 self._listed(lumped),
             )
+        if any(entry.way.density.shown.has(Inverse) for entry in entries):
+            yield Prose(
+                "Where a clock can pause, a function is given by its Laplace transform in %s. Each "
+                "unit of the clock's age then brings its pauses with it, which changes the "
+                "argument of the clock's own transform.",
+                self._s,
+            )
         yield self._equations([(self._q("q", e), e.way.density.shown) for e in entries], True)
+        apart = any(isinstance(p, Open) and not p.layout.spell.simple for p in periods)
         if forward := list(
             {
                 line[0]: line for p in periods if isinstance(p, Open) for line in self._forward(p)
             }.values()
         ):
             yield Prose(
-                "$P_{ik}(t)$ is the chance that the exponential moves have led from $i$ to $k$, "
-                "with no regeneration. It starts at 1 for $k = i$ and at 0 otherwise, and"
+                "$P_{ik}(t)$ is the chance that the "
+                + ("moves" if apart else "exponential moves")
+                + " have led from $i$ to $k$, with no regeneration"
+                + ", if the clocks that still run in $k$ last beyond $t$" * apart
+                + ". It starts at 1 for $k = i$ and at 0 otherwise, and"
             )
             yield self._equations(forward)
 
     def _forward(self, period: Open) -> Iterator[Line]:
-        for state, chance in period.chances.items() if len(period.states) > 1 else ():
+        for state in period.unknown:
+            chance = period.chances[state]
             arriving = (
-                move.weight * period.chances[move.source]
+                period.flow(move)
                 for move in period.moves
                 if move.continues and move.target == state != move.source
             )
@@ -256,7 +271,7 @@ class Account:
         if self._forms["mtsf"] == sympy.oo:
             yield Prose("Failure is not certain, so its mean time is infinite.")
             return
-        start = self._call("phi", (self._system.start,), 2).latex
+        start = self._from_start("phi", 2)
         limit = (
             f"$(1 - {start})/(1 - {s})$ as ${s} \\to 1$"
             if self._system.discrete
@@ -265,8 +280,26 @@ class Account:
         yield Prose(
             f"The MTSF is the limit of {limit}. By l'Hôpital's rule it is the mean time over the "
             "mean number of failures, with each state weighted by the visits $u_i$ that it gets "
-            "before the system fails or is back at its start."
+            + (
+                "before the system fails."
+                if len(self._limits.starts) > 1
+                else "before the system fails or is back at its start."
+            )
         )
+
+    def _from_start(self, letter: str, stars: int, k: str = "") -> str:
+        """A recursion's transform from the state at time 0, or its mean over those states."""
+        terms = []
+        for i, chance in self._limits.starts.items():
+            over = letter == "phi" and self._system.is_failed[i]
+            factor = self._both(chance).latex
+            factor = rf"\left({factor}\right)" if chance.is_Add else factor
+            terms.append(
+                factor
+                if over
+                else rf"{factor}\," * (chance != 1) + self._call(letter, (i,), stars, k).latex
+            )
+        return f"[{' + '.join(terms)}]" if terms[1:] else terms[0]
 
     def _transformed(self, stieltjes: bool, lines: list[Line]) -> Iterator[Part]:
         if self._system.discrete:
@@ -321,7 +354,7 @@ class Account:
             )
             yield self._equations(lines, True)
         yield from self._transformed(count, [recursion(i, r, 1 + count) for i, r in rows.items()])
-        start = self._call(own, (self._system.start,), 1 + count, k).latex
+        start = self._from_start(own, 1 + count, k)
         limit = (
             f"$(1 - {s}) {start}$ as ${s} \\to 1$"
             if self._system.discrete

@@ -15,10 +15,13 @@ import sympy
 from ...model.expression import Expression
 from ...model.measures import Count, FirstFailure, TimeIn
 from ..markov.eliminate import Chain
-from ..markov.longrun import classes
-from .periods import Curve
+from ..markov.longrun import classes, graph, reachable
+from .curves import Curve
 from .quantities import Quantities, Row
 from .visits import visits
+
+_OUTSET = -1
+"""Stands before a distribution at time 0, as a state that leads to each of its states."""
 
 
 class Term(NamedTuple):
@@ -40,6 +43,7 @@ class Limits:
         self._system = system = quantities.system
         basic = (name for name, m in system.measures.items() if not isinstance(m, Expression))
         self.number = {name: k for k, name in enumerate(basic)}
+        self.starts = quantities.periods.weights.starts
         self._terms: dict[str, dict[int, Term]] = {}
 
     def form(self, name: str, measure: TimeIn | Count | FirstFailure) -> sympy.Expr:
@@ -102,7 +106,8 @@ class Limits:
         pairs = [(i, j) for i, row in rows.items() for j in row.chances()]
         ends = np.array(pairs, np.intp).reshape(-1, 2).T
         chain = Chain(len(self._system.states), ends[0], ends[1], None, ends[0])
-        label, closed, reached = classes(chain, self._system.start)
+        label, closed, _ = classes(chain, 0)
+        reached = reachable(graph(*chain[:3]), np.array([*self.starts]))
         sets = (np.flatnonzero(label == name).tolist() for name in set(label[closed & reached]))
         return sorted(sets)
 
@@ -113,8 +118,10 @@ class Limits:
         if any(not failed[states[0]] for states in self._closed_sets(rows)):
             return sympy.oo
         weights = self._before(rows, rows, "u")
-        time = sympy.Add(*(u * rows[i].cycle for i, u in weights.items()))
-        failures = self._arrivals(rows, weights, np.flatnonzero(failed).tolist())
+        time = sympy.Add(*(u * rows[i].cycle for i, u in weights.items() if i in rows))
+        failures = weights.get(_OUTSET) or self._arrivals(
+            rows, weights, np.flatnonzero(failed).tolist()
+        )
         return self._define("N", 0, 0, time) / self._define("D", 0, 0, failures)
 
     def _before(
@@ -122,15 +129,18 @@ class Limits:
     ) -> dict[int, sympy.Expr]:
         """The visits to some states, from the start until it is seen again or they are left."""
         chances = {i: rows[i].chances() for i in inside}
-        return visits(chances, self._system.start, self._names, letter)
+        if len(self.starts) > 1:
+            return visits(chances | {_OUTSET: self.starts}, _OUTSET, self._names, letter)
+        return visits(chances, min(self.starts), self._names, letter)
 
     def _arrivals(
         self, rows: dict[int, Row], weights: dict[int, sympy.Expr], states: Iterable[int]
     ) -> sympy.Expr:
         targets = set(states)
+        chances = {i: rows[i].chances() if i in rows else self.starts for i in weights}
         return sympy.Add(
             *(
-                u * sympy.Add(*(p for j, p in rows[i].chances().items() if j in targets))
+                u * sympy.Add(*(p for j, p in chances[i].items() if j in targets))
                 for i, u in weights.items()
             )
         )

@@ -8,8 +8,10 @@ import sympy
 
 from ...model.errors import Unsupported
 from ..symbolic.weights import SymbolicWeights
+from .curves import Curve
 from .names import Names
-from .periods import Curve, Memoryless, Period, Periods, Way
+from .origins import Periods
+from .periods import Memoryless, Period, Way
 
 MAX_TRANSITIONS = 5_000
 

@@ -16,12 +16,13 @@ from ...model.values import Values
 from ...typeset.maths import Equations, equations
 from ...typeset.signs import upright
 from ..arithmetic.rational import Field, Ratio, as_sympy, too_large
-from ..clocks.periods import Layout
+from ..clocks.layout import Layout
 from ..clocks.regeneration import structure
 from ..markov.analysis import Analysis, initial_of
 from ..markov.kernel import Kernel, joined, markov_kernel
 from ..markov.longrun import Initial
 from ..results import ByState, Results, wanted
+from .pauses import ClosedPauses
 from .spells import ClosedSpell
 from .technique import Technique
 from .weights import SymbolicWeights
@@ -56,15 +57,19 @@ class Derivation(Results):
     @cached_property
     def kernel(self) -> Technique:
         """The transition probabilities and mean sojourn times."""
-        return Technique(self._system, *self._build(False))
+        return Technique(self._system, self._weights.starts, *self._build(False))
 
-    def _build(self, stop: bool) -> tuple[Kernel, list[ClosedSpell], Field]:
+    def _build(self, stop: bool) -> tuple[Kernel, list[ClosedSpell | ClosedPauses], Field]:
         """Each call has a field of its own, and so its own allowance of work."""
         system, weights = self._system, self._weights
         states, transitions, spells = structure(system, weights.live, stop)
         layouts = (Layout(system, spell) for spell in spells)
         closed = [
-            ClosedSpell(each, weights.of(each.spell.transitions), weights.transform(each.names[0]))
+            ClosedPauses(each, weights)
+            if each.spell.pauses
+            else ClosedSpell(
+                each, weights.of(each.spell.transitions), weights.transform(each.names[0])
+            )
             for each in layouts
         ]
         field = Field([*weights.distinct, *(need for spell in closed for need in spell.needs())])

@@ -17,15 +17,31 @@ import sympy
 
 from ...model.errors import NoClosedForm
 from ..arithmetic.rational import Field, too_large
-from ..clocks.periods import Layout
+from ..clocks.layout import Layout
 from ..markov.kernel import Kernel
 from .transforms import Transform
 
 Density = dict[tuple[sympy.Expr, int], Any]
 """The coefficient of ``t**k * exp(-a*t)`` under the key ``(a, k)``."""
 
-_MOST_STATES = 60
+MOST_STATES = 60
 _STEPS = "The derivation in steps (--steps) gives it with named integrals"
+
+
+def convolved(density: Density, weight: Any, b: sympy.Expr, field: Field) -> Density:
+    """Having moved at the rate ``weight`` to a state that is left at the rate ``b``."""
+    result = defaultdict[Any, Any](int)
+    for (a, n), c in density.items():
+        c = c * weight
+        gap = field(b) - field(a)
+        if not gap:
+            result[b, n + 1] += c / (n + 1)
+            continue
+        for j in range(n + 1):
+            term = c * ((-1) ** j * perm(n, j)) / gap ** (j + 1)
+            result[a, n - j] += term
+        result[b, 0] -= term
+    return result
 
 
 class ClosedSpell:
@@ -35,12 +51,12 @@ class ClosedSpell:
     """To be set, to a field that holds ``needs()``, before anything is derived."""
 
     def __init__(self, layout: Layout, weights: list[sympy.Expr], transform: Transform) -> None:
-        if len(layout.names) > 1 or not layout.spell.simple:
+        if len(layout.names) > 1:
             raise NoClosedForm(
                 f"the race of {layout.describe()} has no closed form in the clocks' transforms. "
                 + _STEPS
             )
-        if layout.size > _MOST_STATES:
+        if layout.size > MOST_STATES:
             raise too_large()
         self.layout, self.weights, self.transform = layout, weights, transform
         self.moves = [k for k in range(len(weights)) if layout.source[k] != layout.target[k]]
@@ -72,18 +88,8 @@ class ClosedSpell:
 
     def onward(self, density: Density, k: int) -> Density:
         """Having taken transition ``k`` and still being in its target: a convolution."""
-        b, result = self.rates[self.layout.target[k]], defaultdict[Any, Any](int)
-        for (a, n), c in density.items():
-            c = c * self.field(self.weights[k])
-            gap = self.field(b) - self.field(a)
-            if not gap:
-                result[b, n + 1] += c / (n + 1)
-                continue
-            for j in range(n + 1):
-                term = c * ((-1) ** j * perm(n, j)) / gap ** (j + 1)
-                result[a, n - j] += term
-            result[b, 0] -= term
-        return result
+        rate = self.rates[self.layout.target[k]]
+        return convolved(density, self.field(self.weights[k]), rate, self.field)
 
     def fired(self, density: Density, power: int = 0) -> Any:
         """The integral of ``t**power`` times the density against the clock's density."""

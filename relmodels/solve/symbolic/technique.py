@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import sympy
 
 from ...model.system import System
 from ...typeset.signs import upright
 from ..arithmetic.rational import Field, too_large
-from ..markov.kernel import Kernel
+from ..markov.kernel import CONTINUES, Kernel, joined
 from ..markov.longrun import graph, reachable
+from .pauses import ClosedPauses
 from .spells import ClosedSpell
 
 Path = tuple[str, ...]
@@ -22,7 +24,8 @@ class Technique:
 
     A key ``(i, j)`` is a move from a regeneration in ``i`` straight to ``j``, which need not be
     regenerative. A key ``(i, k, ..., j)`` reaches the next regeneration, in ``j``, by way of states
-    entered with the clock running.
+    entered with the clock running. Where a clock can pause the ways are endless, and ``(i, j)``
+    stands for all of them to a regeneration in ``j``.
 
     In discrete time a sojourn counts the step that ends it. A declared transition from a state to
     itself ends a sojourn; the undeclared remainder of the probabilities does not.
@@ -44,7 +47,12 @@ class Technique:
     """
 
     def __init__(
-        self, system: System, markov: Kernel, spells: Iterable[ClosedSpell], field: Field
+        self,
+        system: System,
+        starts: Iterable[int],
+        markov: Kernel,
+        spells: Iterable[ClosedSpell | ClosedPauses],
+        field: Field,
     ) -> None:
         self._name = name = system.states
         self._p: dict[Path, Any] = defaultdict(int)
@@ -56,25 +64,26 @@ class Technique:
         for i, j, (weight,) in zip(markov.origin, markov.destination, markov.firings, strict=True):
             stay[name[i]] = 1 / leaving[name[i]]
             self._add((name[i], name[j]), weight * stay[name[i]], weight * stay[name[i]] ** 2)
-        cycle, passed = dict(stay), set()
+        cycle, passed, parts = dict(stay), set(), [markov]
         self._steps = 0
         for spell in spells:
             passed |= {name[i] for i in spell.layout.spell.states}
-            part = spell.kernel()
+            parts.append(part := spell.kernel())
             for origin, state in zip(spell.layout.origins, spell.layout.spell.origins, strict=True):
-                stay[name[state]] = spell.spent(spell.start(origin))
                 cycle[name[state]] = part.time[part.stay_origin == state].sum()
-                self._walk(spell, origin)
-        if passed:
-            reached = passed | {system.initial} | {state for path in self._p for state in path}
-        else:
-            mask = reachable(graph(len(name), markov.origin, markov.destination), system.start)
-            reached = {state for state, on in zip(name, mask, strict=True) if on}
-        self.non_regenerative = tuple(s for s in name if s in passed and s not in stay)
-        self.regenerative = tuple(
-            s for s in name if s in reached and s not in self.non_regenerative
-        )
+                if isinstance(spell, ClosedPauses):
+                    stay[name[state]] = self._lump(spell, int(origin))
+                else:
+                    stay[name[state]] = spell.spent(spell.start(origin))
+                    self._walk(spell, origin)
         index = system.graph.index
+        whole = joined(parts)
+        ends = whole.destination != CONTINUES
+        moves = graph(len(name), whole.origin[ends], whole.destination[ends])
+        mask = reachable(moves, np.array([*starts]))
+        reached = {state for state, on in zip(name, mask, strict=True) if on}
+        self.non_regenerative = tuple(s for s in name if s in passed and s not in reached)
+        self.regenerative = tuple(s for s in name if s in reached)
         paths = sorted(
             (p for p in self._p if p[0] in reached),
             key=lambda p: (index[p[0]], len(p), *map(index.get, p)),
@@ -90,6 +99,19 @@ class Technique:
     def _add(self, path: Path, probability: Any, time: Any) -> None:
         self._p[path] += probability
         self._m[path] += time
+
+    def _lump(self, spell: ClosedPauses, origin: int) -> Any:
+        """Add the ends of a period with pauses, and give the mean stay in its first state."""
+        layout = spell.layout
+        targets = layout.system.target[layout.spell.transitions]
+        ending = ~layout.spell.continues & layout.spell.within(np.array([origin]))[layout.source]
+        for j in np.unique(targets[ending]):
+            shares = spell.firings(np.flatnonzero(ending & (targets == j)))
+            values = (spell.integral(origin, shares, n, None) for n in (0, 1))
+            path = self._name[layout.spell.states[origin]], self._name[j]
+            self._add(path, *(Field([value])(value) for value in values))
+        stay = spell.transforms[spell.clock(origin)].surviving(0, spell.rate(origin))
+        return Field([stay])(stay)
 
     def _walk(self, spell: ClosedSpell, origin: int) -> None:
         layout = spell.layout

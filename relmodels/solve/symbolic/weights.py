@@ -8,15 +8,19 @@ from ...model.expression import as_fraction
 from ...model.system import System
 from ...model.values import Indices, Points, Values
 from ..arithmetic.rational import Field, as_sympy
+from ..clocks.periods import can_win
 from .transforms import Transform
 
 
 class SymbolicWeights:
-    """Only the given ``parameters`` become numbers. ``live`` marks what can fire."""
+    """Only the given ``parameters`` become numbers. ``live`` marks what can fire.
+
+    ``starts`` has the chance of each state in which the system can be at time 0.
+    """
 
     def __init__(self, system: System, parameters: Values | None) -> None:
         given = system.scope.given(parameters)
-        system.check(Points(given))
+        system.check(points := Points(given))
         self.system = system
         self.parameters = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
         self.distinct = [as_sympy(e, self.parameters) for e in system.weights.expressions]
@@ -25,6 +29,17 @@ class SymbolicWeights:
         except ZeroDivisionError:
             raise ModelError("a rate or probability divides by zero") from None
         self.present, self.live = nonzero, nonzero[system.weights.row]
+        if len(system.clocks) > 1:
+            laws = {
+                number: clock.laws(points)
+                for number, clock in enumerate(system.clocks.values())
+                if clock.distribution not in ("general", "exponential")
+                and all(map(points.has, clock.arguments.values()))
+            }
+            self.live &= can_win(system, laws, 1)[:, 0]
+        chances = [self.distinct[row] * int(nonzero[row]) for row in system.weights.initial]
+        pairs = zip(system.starts.tolist(), chances or [sympy.S.One], strict=True)
+        self.starts = {state: chance for state, chance in pairs if chance != 0}
 
     def of(self, transitions: Indices) -> list[sympy.Expr]:
         """The rate, probability or share of each of some transitions."""
