@@ -6,12 +6,14 @@ factor is non-negative and $N$ is found without subtraction, so the digits are k
 goes to matrix products.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ...model.errors import Unsupported
-from ...model.values import Indices
+from ...model.values import Floats, Indices
 from ..arithmetic.arrays import Array, beside, narrowed, plus, product, stacked, total, written
 from ..arithmetic.wide import Wide
 from .dissect import dissect
@@ -19,96 +21,160 @@ from .dissect import dissect
 MAX_FRONT = 16_000
 """States in one dense block, which then takes 2 GB."""
 _PANEL = 512
+_AT_ONCE = 160
 _SMALL = 24
 
 
-class _Front(NamedTuple):
-    """A group and all that it touches, numbered in the order of removal."""
+class Front(NamedTuple):
+    """A group with the states that lead into it, and with those that it leads to.
 
-    states: Indices
+    States are numbered in the order of removal, so the group heads both lists.
+    """
+
+    rows: Indices
+    columns: Indices
     removed: int
     moves: Indices
     children: list[int]
+
+
+class Panel(NamedTuple):
+    """A removed group: $N$, $W_{RE} N$ from the states ``before``, and $W_{ER}$ to the others."""
+
+    group: slice
+    before: Indices
+    after: Indices
+    times: Array
+    visits: Array
+    onward: Array
+
+
+class Plan:
+    """An order of removal for moves that are distinct and are no loops. ``last`` stays."""
+
+    def __init__(self, size: int, source: Indices, target: Indices, last: int) -> None:
+        groups = dissect(size, source, target, last)
+        self.position = np.argsort(np.concatenate([*groups, [last]]))
+        self._source, self._target = self.position[source], self.position[target]
+        self.fronts = _fronts([len(group) for group in groups], self._source, self._target)
+
+    def panels(self, weight: Array, wide: bool = True) -> Iterator[Panel]:
+        """Eliminate. Without ``wide``, what is too small for a float is dropped."""
+        multiply = product if wide else np.matmul
+        left: dict[int, Array] = {}
+        for number, (rows, columns, removed, moves, children) in enumerate(self.fronts):
+            at = rows.searchsorted(self._source[moves]), columns.searchsorted(self._target[moves])
+            block = written(np.zeros((len(rows), len(columns))), at, narrowed(weight[moves]))
+            for child in children:
+                theirs = self.fronts[child]
+                down = rows.searchsorted(theirs.rows[theirs.removed :])
+                across = columns.searchsorted(theirs.columns[theirs.removed :])
+                block = _added(block, down, across, left.pop(child))
+            for first in range(0, removed, _PANEL):
+                n = min(_PANEL, removed - first)
+                onward = block[:n, n:]
+                times = _times(block[:n, :n], total(onward.T)[:, None], wide)
+                visits = multiply(block[n:, :n], times)
+                block = narrowed(plus(multiply(visits, onward), block[n:, n:]))
+                group = slice(rows[first], rows[first] + n)
+                yield Panel(group, rows[first + n :], columns[first + n :], times, visits, onward)
+            left[number] = block
 
 
 def balance_in_blocks(
     size: int, source: Indices, target: Indices, weight: Array, last: int
 ) -> Array:
     """As `eliminate.balance`, for moves that are distinct and are no loops."""
-    groups = dissect(size, source, target, last)
-    position = np.argsort(np.concatenate([*groups, [last]]))
-    source, target = position[source], position[target]
-    fronts = _plan([len(group) for group in groups], source, target)
-    columns = [_solve(fronts, source, target, weight[:, i]) for i in range(weight.shape[1])]
-    return beside(*columns)[position]
+    plan, found = Plan(size, source, target, last), []
+    for point in range(weight.shape[1]):
+        back = [
+            (panel.group, panel.before, panel.visits) for panel in plan.panels(weight[:, point])
+        ]
+        x = np.ones((1, size))
+        for group, before, visits in reversed(back):
+            x = written(x, (slice(None), group), product(x[:, before], visits))
+        found.append(x.T)
+    return beside(*found)[plan.position]
 
 
-def _plan(sizes: list[int], source: Indices, target: Indices) -> list[_Front]:
+def _fronts(sizes: list[int], source: Indices, target: Indices) -> list[Front]:
     ends = np.cumsum(sizes)
     owner = np.searchsorted(ends, np.minimum(source, target), "right")
     order = np.argsort(owner, kind="stable")
     owned = np.split(order, np.searchsorted(owner[order], np.arange(1, len(sizes))))
-    fronts: list[_Front] = []
+    fronts: list[Front] = []
     children: list[list[int]] = [[] for _ in range(len(sizes) + 1)]
     for number, (size, end, moves) in enumerate(zip(sizes, ends, owned, strict=True)):
-        inherited = (fronts[c].states[fronts[c].removed :] for c in children[number])
-        states = np.unique(
-            np.concatenate([np.arange(end - size, end), source[moves], target[moves], *inherited])
-        )
-        if len(states) > MAX_FRONT:
+        group, below = np.arange(end - size, end), [fronts[c] for c in children[number]]
+        rows = _union(group, source[moves], *(f.rows[f.removed :] for f in below))
+        columns = _union(group, target[moves], *(f.columns[f.removed :] for f in below))
+        if (most := max(len(rows), len(columns))) > MAX_FRONT:
             raise Unsupported(
-                f"the states are so interlinked that {len(states):,} would have to be solved "
+                f"the states are so interlinked that {most:,} would have to be solved "
                 f"together, and the limit is {MAX_FRONT:,}; merge like units, or use simulate"
             )
-        fronts.append(_Front(states, size, moves, children[number]))
-        children[np.searchsorted(ends, states[size], "right")].append(number)
+        fronts.append(Front(rows, columns, size, moves, children[number]))
+        if len(rows) > size:
+            children[ends.searchsorted(min(rows[size], columns[size]), "right")].append(number)
     return fronts
 
 
-def _solve(fronts: list[_Front], source: Indices, target: Indices, weight: Array) -> Array:
-    left: dict[int, Array] = {}
-    back = []
-    for number, (states, removed, moves, children) in enumerate(fronts):
-        at = np.searchsorted(states, source[moves]), np.searchsorted(states, target[moves])
-        block = written(np.zeros((len(states),) * 2), at, narrowed(weight[moves]))
-        for child in children:
-            inside = np.searchsorted(states, fronts[child].states[fronts[child].removed :])
-            cells = np.ix_(inside, inside)
-            block = written(block, cells, plus(block[cells], left.pop(child)))
-        for first in range(0, removed, _PANEL):
-            count = min(_PANEL, removed - first)
-            visits, block = _remove(block, count)
-            back.append((states[first : first + count], states[first + count :], visits))
-        left[number] = block
-    size = int(fronts[-1].states[-1]) + 1
-    x = np.ones((1, size))
-    for group, rest, visits in reversed(back):
-        x = written(x, (slice(None), group), product(x[:, rest], visits))
-    return x.T
+def _union(*parts: Indices) -> Indices:
+    every = np.sort(np.concatenate(parts))  # np.unique hashes, which is slower here
+    return every[np.diff(every, prepend=-1) > 0]
 
 
-def _remove(block: Array, count: int) -> tuple[Array, Array]:
-    """Remove the first states: the time in each per unit time in each other, and what is left."""
-    onward = block[:count, count:]
-    visits = product(block[count:, :count], _times(block[:count, :count], total(onward.T)[:, None]))
-    rest = plus(product(visits, onward), block[count:, count:])
-    return visits, narrowed(written(rest, np.diag_indices(len(rest)), 0.0))
+def _added(block: Array, rows: Indices, columns: Indices, part: Array) -> Array:
+    if isinstance(block, Wide) or isinstance(part, Wide):
+        cells = np.ix_(rows, columns)
+        return written(block, cells, plus(block[cells], part))
+    np.add.at(block.ravel(), (rows[:, None] * block.shape[1] + columns).ravel(), part.ravel())
+    return block
 
 
-def _times(moves: Array, exits: Array) -> Array:
+def _times(moves: Array, exits: Array, wide: bool) -> Array:
     """The mean time in each state before an exit, from each state."""
-    size = len(moves)
+    size, multiply = len(moves), product if wide else np.matmul
+    if (
+        size <= _AT_ONCE
+        and (found := _by_lapack(narrowed(moves), narrowed(exits), wide)) is not None
+    ):
+        return found
     if size <= _SMALL:
-        return _by_rows(moves, exits)
+        found = _by_rows(moves, exits)
+        return found if wide or not isinstance(found, Wide) else found.scaled()
     a, b = slice(size // 2), slice(size // 2, None)
-    first = _times(moves[a, a], plus(exits[a], total(moves[a, b].T)[:, None]))
-    into, out = product(moves[b, a], first), product(first, moves[a, b])
-    second = _times(
-        plus(moves[b, b], product(into, moves[a, b])), plus(exits[b], product(into, exits[a]))
-    )
-    returning = product(second, into)
-    top = beside(plus(first, product(out, returning)), product(out, second))
+    first = _times(moves[a, a], plus(exits[a], total(moves[a, b].T)[:, None]), wide)
+    into, out = multiply(moves[b, a], first), multiply(first, moves[a, b])
+    rerouted = plus(moves[b, b], multiply(into, moves[a, b]))
+    second = _times(rerouted, plus(exits[b], multiply(into, exits[a])), wide)
+    returning = multiply(second, into)
+    top = beside(plus(first, multiply(out, returning)), multiply(out, second))
     return stacked(top, beside(returning, second))
+
+
+def _by_lapack(moves: Array, exits: Array, wide: bool) -> Floats | None:
+    """Gaussian elimination subtracts only in its pivots, so it serves where they lost nothing.
+
+    They did not if the chances of leaving each state, as it was removed, add up to 1.
+    """
+    if isinstance(moves, Wide) or isinstance(exits, Wide):
+        return None
+    with np.errstate(all="ignore"):
+        matrix, size = -moves, len(moves)
+        np.fill_diagonal(matrix, 0)
+        np.fill_diagonal(matrix, exits[:, 0] - matrix.sum(axis=1))
+        factors, swaps, singular = lapack.dgetrf(matrix.T)
+        if singular or (swaps != np.arange(size)).any():
+            return None
+        chances = lapack.dtrtrs(factors, exits, trans=1)[0][:, 0] - np.tril(factors, -1).sum(axis=0)
+        if not abs(chances - 1).max() < 3e-15:
+            return None
+        times = lapack.dgetri(factors, swaps, lwork=64 * size)[0].T
+    for part in (abs(matrix), times) if wide else ():  # LAPACK underflows in silence
+        if not (part.max() < 1e90 and np.count_nonzero(part > 1e-90) == np.count_nonzero(part)):
+            return None
+    return times
 
 
 def _by_rows(moves: Array, exits: Array) -> Array:
