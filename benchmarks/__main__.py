@@ -20,7 +20,7 @@ from typing import Any
 
 from .cases import CASES
 
-LIMIT = 30
+LIMIT, CLUSTER_LIMIT = 30, 150
 """Seconds for one entry."""
 RIGHT = 1e-9
 """A peer's setting counts as right if its error is below this."""
@@ -31,24 +31,28 @@ def measure(case: str, entry: str) -> None:
     sys.set_int_max_str_digits(0)
     job, check = CASES[case]()[entry]()
     times: list[float] = []
+    processor: list[float] = []
     while len(times) < 7 and (sum(times[1:]) < 3 and sum(times) < 10):
         result = None
         gc.collect()
-        start = time.perf_counter()
+        start, used = time.perf_counter(), time.process_time()
         result = job()
         times.append(time.perf_counter() - start)
+        processor.append(time.process_time() - used)
     kinds = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
     peak = max(resource.getrusage(kind).ru_maxrss for kind in kinds) / 1024
-    print("\n" + json.dumps({"time": min(times), "memory": peak, "error": check(result)}))
+    found = {"time": min(times), "cpu": min(processor), "memory": peak, "error": check(result)}
+    print("\n" + json.dumps(found))
 
 
 def attempt(case: str, entry: str) -> dict[str, Any]:
     command = [sys.executable, "-m", "benchmarks", "--one", case, entry]
+    limit = CLUSTER_LIMIT if case.startswith("cluster") else LIMIT
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=LIMIT, check=True)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=limit, check=True)
         found = json.loads(done.stdout.splitlines()[-1])
     except subprocess.TimeoutExpired:
-        found = {"failure": f"over {LIMIT} s"}
+        found = {"failure": f"over {limit} s"}
     except subprocess.CalledProcessError as error:
         if entry.startswith("relmodels"):
             raise SystemExit(error.stderr) from None

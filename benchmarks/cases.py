@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from . import matrices, truth
+from . import cluster, matrices, truth
 
 Entry = Callable[[], tuple[Callable[[], Any], Callable[[Any], float]]]
 BOTH = ["mtsf", "availability"]
@@ -294,6 +294,7 @@ CASES: dict[str, Callable[[], dict[str, Entry]]] = {
     "3 groups, 4,913 states": partial(groups, (16,) * 3),
     "4 groups, 14,641 states": partial(groups, (10,) * 4),
     "4 groups, 50,625 states": partial(groups, (14,) * 4),
+    **cluster.CASES,
     "load a file of 15,002 transitions": lambda: {"relmodels": loading},
     "sweep of 1,000 values, Weibull repair": lambda: {"relmodels": weibull_sweep},
     "simulate over 5 million events": lambda: {"relmodels": simulation},

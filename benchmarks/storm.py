@@ -19,7 +19,13 @@ module m
 endmodule
 label "failed" = s=2*N+1;
 """
-QUERIES = {"mtsf": 'T=? [F "failed"]', "availability": 'S=? [!"failed"]', "down": 'S=? ["failed"]'}
+QUERIES = {
+    "mtsf": 'T=? [F "failed"]',
+    "availability": 'S=? [!"failed"]',
+    "down": 'S=? ["failed"]',
+    "unreliability(2000)": 'P=? [F<=2000 "failed"]',
+    "total(1 - availability, 2000)": 'R{"down"}=? [C<=2000]',
+}
 NUMBERS = {"exact": stormpy.Rational, "symbolic": stormpy.RationalFunction}
 
 
@@ -42,6 +48,24 @@ def groups(sizes: tuple[int, ...], lam: float) -> str:
     )
     failed = " | ".join(f"k{g}={n}" for g, n in enumerate(sizes))
     return f'ctmc\n{"".join(modules)}label "failed" = {failed};\n'
+
+
+def cluster(N: int) -> str:
+    """The workstation cluster, with the rates of `relmodels.papers.common.cluster`."""
+    kinds = [(N, "1/500", 2)] * 2 + [(1, "1/4000", 0.25)] * 2 + [(1, "1/5000", 0.125)]
+    variables = (f"  n{k} : [0..{n}] init {n};\n" for k, (n, _, _) in enumerate(kinds))
+    commands = (
+        f"  <> n{k}>0 -> n{k}*{failure} : (n{k}'=n{k}-1);\n"
+        f"  <> job=5 & n{k}<{n} -> 10 : (job'={k});\n"
+        f"  <> job={k} & n{k}<{n} -> {repair} : (n{k}'=n{k}+1) & (job'=5);\n"
+        for k, (n, failure, repair) in enumerate(kinds)
+    )
+    down = f"(n4=1 ? n0*n2+n1*n3 : max(n0*n2, n1*n3)) < {3 * N // 4}"
+    return (
+        f"ctmc\nmodule m\n{''.join(variables)}  job : [0..5] init 5;\n"
+        f"{''.join(commands)}endmodule\n"
+        f'label "failed" = {down};\nrewards "down"\n  {down} : 1;\nendrewards\n'
+    )
 
 
 def _built(text: str, measures: list[str], setting: str) -> tuple[Any, list[Any]]:
