@@ -1,6 +1,7 @@
 """``relmodels solve`` and ``simulate``."""
 
 import sys
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -26,7 +27,10 @@ def solve(
     Example: relmodels solve plant.yaml --set lambda=0.02 --at 100
     """
     from ..show.summaries import moments, results, states, totals
+    from ..solve.clocks.discards import discarded
 
+    if doubt := discarded(model):
+        warnings.warn(doubt, stacklevel=1)
     solution = model.solve(parameters, exact=exact)
     if exact:
         sys.set_int_max_str_digits(0)
@@ -49,6 +53,9 @@ def solve(
 )
 @at_option
 @click.option(
+    "--measure", "measures", multiple=True, metavar="EXPR", help="Only this one. May be repeated."
+)
+@click.option(
     "--events", type=float, default=1e7, metavar="N", help="The budget of work.  [default: 1e7]"
 )
 @click.option(
@@ -59,6 +66,7 @@ def simulate(
     model: "Model",
     parameters: dict[str, Any],
     times: tuple[float, ...],
+    measures: tuple[str, ...],
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -69,7 +77,7 @@ def simulate(
     """
     from ..show.summaries import estimates
 
-    run = model.simulate(parameters, at=times, **settings)
+    run = model.simulate(parameters, at=times, measures=measures or None, **settings)
     if as_json:
         found = {**run, "states": run.states}
         say_json(found | {"transient": run.transient} if times else found)

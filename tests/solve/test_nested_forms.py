@@ -173,3 +173,14 @@ def test_a_discarded_clock_is_pointed_out():
         declared({"g": fixed(9)}, [0, 1], (0, 1, 1), (1, 0, "g"), (1, 2, 1), (2, 1, 1)),
     ):
         assert discarded(ordinary) is None
+
+
+def test_solve_and_the_report_pass_the_note_on(tmp_path, run):
+    path = tmp_path / "m.yaml"
+    path.write_text(
+        "clocks: {test: {distribution: deterministic, value: 100}}\ninitial: ok\nup: [ok]\n"
+        "transitions: [{from: ok, to: bad, rate: 0.001}, {from: bad, to: ok, clock: test}]"
+    )
+    assert "calendar: true" in run("solve", path)[2]
+    run("report", path, "--out", tmp_path / "r.html")
+    assert "calendar: true" in (tmp_path / "r.html").read_text(encoding="utf-8")

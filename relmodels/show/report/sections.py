@@ -11,6 +11,7 @@ from sympy import preorder_traversal as preorder
 
 from ...model.errors import ModelError, Unsupported
 from ...model.system import System
+from ...solve.clocks.discards import discarded
 from ...solve.numeric import solve
 from ...solve.simulate import simulate
 from ...solve.steps import Steps
@@ -96,6 +97,8 @@ class _Contents:
 
     def parameters(self) -> Iterator[Part]:
         yield Part(summaries.definitions(self._model), "show.definitions(model)")
+        if doubt := discarded(self._model):
+            yield Part(f"Note: {doubt}.")
 
     def steps(self) -> Iterator[Part]:
         self._small()

@@ -17,8 +17,7 @@ import sympy
 from ...typeset.signs import upright
 from ..arithmetic.rational import Field
 from ..symbolic.spells import ClosedSpell, Density
-from .curves import Convolution
-from .curves import Curve as Curve
+from .curves import Convolution, Curve
 from .names import Names
 
 MAX_PATHS = 12

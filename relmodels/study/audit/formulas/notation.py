@@ -16,8 +16,9 @@ from ....model.syntax import PATH
 from ....model.system import System
 from ....model.values import Values
 from ....solve.precise import Forms
+from ....solve.steps.curves import Curve
 from ....solve.steps.names import Names
-from ....solve.steps.periods import Curve, Memoryless
+from ....solve.steps.periods import Memoryless
 from ....solve.steps.quantities import Row
 from ....typeset.letters import spelled
 
