@@ -1,10 +1,19 @@
+"""Markov chains over time, against closed forms, published values and dense squaring."""
+
 import json
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
-from relmodels import ModelError, Unsupported
+from relmodels import Model, ModelError
+from relmodels.model.rewards import in_states
+from relmodels.papers.common.cluster import cluster
+from relmodels.solve.markov.flow import Flow
+from relmodels.solve.transient import chain
+from relmodels.solve.transient.course import Setting
+from relmodels.solve.transient.stepping import Jumps, Stepping
+from relmodels.solve.transient.stretches import Stretches
 from tests.systems import numbered, standby
 
 
@@ -46,17 +55,120 @@ def test_a_long_chain_counts_arrivals(time):
     t = np.array([3100, 0, 2900])
     truth = stats.binom.cdf(1499, t, 0.5) if time == "discrete" else stats.poisson.cdf(1499, t / 2)
     assert_within(model.transient(t), "reliability", truth, 1e-10)
-    with pytest.raises(Unsupported, match="too long a horizon"):
-        model.transient(1e12)
+    assert_within(model.transient(1e12), "reliability", 0, 1e-8)
 
 
-def test_one_refused_time_leaves_the_others(run, tmp_path):
-    moves = [(i, i + 1, 1) for i in range(1100)] + [(i + 1, i, 1) for i in range(1100)]
-    numbered(1101, moves, {1}).save(tmp_path / "m.yaml")
+def test_one_refused_time_leaves_the_others(run, tmp_path, monkeypatch):
+    """A large discrete cycle never forgets its phase."""
+    monkeypatch.setattr(chain, "_BUDGET", 0.1)
+    cycle = [(i, (i + 1) % 1101, 1) for i in range(1101)]
+    numbered(1101, cycle, {4}, time="discrete").save(tmp_path / "m.yaml")
     status, out, err = run("solve", tmp_path / "m.yaml", "--at", "1,2*3", "--at", "1e9", "--json")
     found = [moment["reliability"] for moment in json.loads(out)["transient"]]
-    assert (status, found) == (0, [pytest.approx(np.exp(-1)), pytest.approx(np.exp(-6)), None])
+    assert (status, found) == (0, [1, pytest.approx(0, abs=1e-10), None])
     assert "at t = 1e+09" in err
-    assert [run("solve", tmp_path / "m.yaml", "--at", t)[0] for t in ("1e9", "1,000", "x")] == [
-        2
-    ] * 3
+    for time in ("1e9", "1,000", "x"):
+        assert run("solve", tmp_path / "m.yaml", "--at", time)[0] == 2
+
+
+def test_the_cluster_has_its_published_values():
+    """`qos1` and `below_min` at N = 16 in the Quantitative Verification Benchmark Set."""
+    model = cluster(16)
+    setting, down = Setting.at(model, model.points(None)), [in_states(model, ~model.is_up)]
+    risk = chain.ChainCourse(setting, True).at(np.array([2000.0]), down)
+    time = chain.ChainCourse(setting, False).total(np.array([2000.0]), down)
+    assert len(model.states) == 10_132
+    for (value, error), published in ((risk, 0.001040951489), (time, 0.004207094509)):
+        assert abs(value - published) <= error + 5e-13
+        assert error < 1e-9 * value
+
+
+def test_the_cluster_has_its_exact_long_run():
+    """`premium_steady` at N = 4, which the same source has from Storm in fractions."""
+    assert 1 - cluster(4).value("premium") == pytest.approx(1 - 0.9999212408513793, rel=1e-10)
+
+
+def line(size, up, down):
+    return sparse.diags_array(
+        [[float(up)] * (size - 1), [float(down)] * (size - 1)], offsets=[1, -1]
+    )
+
+
+def ring(size, rate):
+    return float(rate) * (sparse.eye_array(size, k=1) + sparse.eye_array(size, k=1 - size))
+
+
+def scattered(seed, least, absorbing):
+    random = np.random.default_rng(seed)
+    source = np.repeat(np.arange(60), 3)
+    target = (source + random.choice([-5, -2, -1, 1, 3, 4], 180)) % 60
+    rates = 10 ** random.uniform(least, 2, 180) * ~np.isin(
+        source, random.integers(1, 60, absorbing)
+    )
+    return sparse.csr_array((rates, (source, target)))
+
+
+CHAINS = {
+    "stiff": (sparse.kronsum(line(30, 1e3, 2e3), line(5, 1e-6, 1)), False),
+    "wearing out": (sparse.kronsum(line(16, 1e3, 2e3), line(3, 1e-6, 0)), False),
+    "a fast cycle behind slow moves": (sparse.kronsum(ring(30, 1e3), line(5, 0.01, 0.01)), False),
+    "two closed classes": (sparse.block_diag([line(40, 1, 1), line(40, 1e-3, 1)]), False),
+    "scattered": (scattered(1, -4, 0), False),
+    "scattered and absorbing": (scattered(2, -3, 3), False),
+    "discrete and stiff": (sparse.kronsum(line(20, 0.3, 0.4), line(4, 1e-9, 1e-7)), True),
+}
+
+
+def assert_bounds_hold(method, moves, discrete, start, times):
+    truths = (part[:, 0] for part in Flow(moves.toarray(), discrete).at(start[None], times))
+    for truth, part, length in zip(truths, (0, 1), (1, times[:, None]), strict=True):
+        for rates in (None, np.eye(len(start))):
+            found = method.read(times, rates)
+            relative, floor, absolute = found.doubt.T[..., None]
+            error = abs(found[part] - truth)
+            assert (error <= relative * truth + floor * length).all()
+            assert (error.sum(axis=1, keepdims=True) <= absolute * length).all()
+            assert relative.max() < 1e-8 and floor.max() < 1e-29
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_every_state_is_within_its_stated_error(name):
+    moves, discrete = sparse.csr_array(CHAINS[name][0]), CHAINS[name][1]
+    moves.eliminate_zeros()
+    start = np.zeros(moves.shape[0])
+    start[[0, 41]] = 0.7, 0.3
+    jumps = Jumps(moves, discrete)
+    stretches = Stretches(jumps, start)
+    assert stretches.reach(1e25, 5) >= 1e25
+    for method, last in ((stretches, 1e25), (Stepping(jumps, start), 500 / jumps.rate)):
+        times = np.r_[0, np.geomspace(1 / jumps.rate, last, 80)]
+        assert_bounds_hold(method, moves, discrete, start, np.floor(times) if discrete else times)
+
+
+def test_a_periodic_chain_is_followed_only_as_far_as_it_is_right():
+    moves, start = sparse.csr_array(ring(60, 0.5) + ring(60, 0.5).T), np.eye(60)[0]
+    stretches = Stretches(Jumps(moves, True), start)
+    times = stretches.reach(1e15, 0.2) - np.arange(4)
+    assert_bounds_hold(stretches, moves, True, start, times)
+
+
+def test_a_tiny_risk_keeps_its_digits_in_a_large_stiff_chain():
+    """Three slow stages make an Erlang life, whatever a fast queue beside them does."""
+
+    def moves(state):
+        queue, stage = state
+        yield from [((queue + 1, stage), 1e3)] * (queue < 500)
+        yield from [((queue - 1, stage), 2e3)] * (queue > 0)
+        yield from [((queue, stage + 1), 1e-9)] * (stage < 3)
+
+    model = Model.from_rule((0, 0), moves, up=lambda state: state[1] < 3)
+    life, t = stats.gamma(3, scale=1e9), 1800
+    truths = {
+        "unreliability(1800)": life.cdf(t),
+        "hazard(1800)": life.pdf(t) / life.sf(t),
+        "total(1 - availability, 1800)": t * life.cdf(t) - 3e9 * stats.gamma.cdf(t / 1e9, 4),
+        "life(1 - 1e-18)": life.ppf(1e-18),
+    }
+    assert life.cdf(t) < 1e-18
+    for question, truth in truths.items():
+        assert model.value(question) == pytest.approx(truth, rel=1e-8, abs=0)

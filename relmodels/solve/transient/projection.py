@@ -24,6 +24,7 @@ from .stepping import Reading
 TOLERANCE = 1e-10
 """Of each probability, in one stretch."""
 MOST_ROWS = 48
+_EVERY = slice(None)
 _ROUNDING = 1e-15
 _LONGEST = 2.0**15
 """In units of $h$. By then, rounding alone has used the tolerance up."""
@@ -107,7 +108,7 @@ class Projection:
         length = float(np.linalg.norm(start / scale))
         rows[0] = start / scale / length
         arnoldi = np.zeros((MOST_ROWS, MOST_ROWS + 1))
-        some, every = slice(None, None, 1 + len(start) // 500), slice(None)
+        some, enough = slice(None, None, 1 + len(start) // 300), min(goal, mean * _LONGEST / 32)
         self.span, self.solves, tried = 0.0, 0, []
         for m in range(1, MOST_ROWS + 1):
             row, self.solves = solve(rows[m - 1] * scale) / scale, m
@@ -121,21 +122,21 @@ class Projection:
             if m < 9 or m % 3 == 0 or not rest:
                 small = _Small(arnoldi[:m, : m + 1], length, mean, discrete)
                 hope = self._bounds(small, some)[0][-1]  # a few states rule most out
-                if hope < min(goal, mean * _LONGEST / 32):
+                if hope < enough:
                     tried.append((hope, m))
-                elif self._keep(small, every) >= min(goal, mean * _LONGEST / 32):
+                elif self._keep(small) >= enough:
                     break
             best, rows_then = max(tried, key=lambda pair: pair[0], default=(0, 0))
             if not rest or (best > mean and m >= rows_then + 12):
                 break
         for hope, m in sorted(tried, reverse=True)[:4]:
             if hope > self.span:
-                self._keep(_Small(arnoldi[:m, : m + 1], length, mean, discrete), every)
+                self._keep(_Small(arnoldi[:m, : m + 1], length, mean, discrete))
         self._rows = rows[: self._small.size + 1 if self.span else 0] * scale
         self._masses, self._mass = self._rows.sum(axis=1), start.sum()
 
-    def _keep(self, small: _Small, states: slice) -> float:
-        times, doubt = self._bounds(small, states)
+    def _keep(self, small: _Small) -> float:
+        times, doubt = self._bounds(small, _EVERY)
         if times[-1] > self.span:
             self.span, self._small, self._times, self._doubt = times[-1], small, times, doubt
         return self.span
@@ -171,7 +172,7 @@ class Projection:
         gathered = np.diff(times)[:, None] * np.maximum(rate[:-1], rate[1:])
         doubt = np.maximum.accumulate(jump) + jump[0] + 1e-13
         doubt[1:] += 2 * np.cumsum(gathered, axis=0)  # twice, for what lies between samples
-        if count := int((doubt[:, 0] < TOLERANCE).sum()):
+        if states == _EVERY and (count := int((doubt[:, 0] < TOLERANCE).sum())):
             mine, other = (each.at(times[:count])[0] for each in (small, small.twin()))
             apart, there = 4 * abs((mine - other) @ rows), np.maximum(mine @ rows, 0) + floor
             doubt[:count] += np.maximum.accumulate(np.c_[(apart / there).max(1), apart @ scale])

@@ -37,11 +37,11 @@ class Jumps:
         # With a margin, no chance of staying is the difference of two near numbers.
         self.rate = 1.0 if discrete else 1.02 * float(leaving.max()) or 1.0
         stay = diags_array(np.maximum(1 - leaving / self.rate, 0))
-        self.matrix = matrix = csr_array((moves / self.rate + stay).T)
+        self.matrix = matrix = csr_array(moves / self.rate + stay).T
         matrix.indices, matrix.indptr = (
             x.astype(np.int32) for x in (matrix.indices, matrix.indptr)
         )
-        self.step_cost = 5e-6 + 1e-9 * self.matrix.nnz
+        self.step_cost = 5e-6 + 8e-10 * matrix.nnz
 
     def cost(self, times: Floats | float) -> Floats:
         """Of stepping as far as each time."""

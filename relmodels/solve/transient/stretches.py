@@ -31,7 +31,7 @@ class Stretches:
         self._factored: tuple[float, Callable[[Floats], Floats]] | None = None
         self._mean, self._leap = 0.0, 1.0
         self._used = self._since = self._toil = 0.0
-        """All costs; the time as it last doubled; and the cost of the solves after that."""
+        """The cost of this call, the time as it last doubled, and the cost of solves since."""
 
     @cached_property
     def _resolvent(self) -> Resolvent | None:
@@ -56,8 +56,8 @@ class Stretches:
         return resolvent.solve_cost + 1e-3 + 1e-7 * self._size
 
     def reach(self, goal: float, budget: float) -> float:
-        """Go on towards a time until the budget, which covers earlier calls too, is used up."""
-        jumps = self._jumps
+        """Go on towards a time until a budget is used up, and say how far it has come."""
+        jumps, self._used = self._jumps, 0.0
         while (now := self._times[-1]) < goal and self._used < budget:
             if (resolvent := self._resolvent) is None or self.usual_cost > budget:
                 break
