@@ -54,12 +54,11 @@ def test_a_jump_is_continuous_from_the_right():
     assert result.states["planned"][:2] == pytest.approx([0, lasts], abs=1e-4)
 
 
-def test_a_periodic_system_is_right_or_refused():
+def test_a_periodic_system_keeps_its_phase():
     moves = [Transition(0, 1, clock="a"), Transition(1, 0, clock="b")]
     model = numbered(2, moves, {1}, clocks={"a": fixed(0.7), "b": fixed(0.3)})
     assert_within(model.transient([0.7, 1, 500.5, 500.8]), "availability", [0, 1, 1, 0], 1e-6)
-    with pytest.raises(Unsupported, match="use simulate"):
-        model.transient(1e6 + 0.5)
+    assert_within(model.transient([1e6 + 0.5, 1e9 + 0.7, 1e9]), "availability", [1, 0, 1], 1e-9)
 
 
 def test_a_long_horizon_under_a_general_clock():
