@@ -18,6 +18,7 @@ parts:
   - caption: Your own model
     chapters:
       - file: book/tutorial
+      - file: notebooks/examples
       - file: book/model-file
       - file: book/commands
       - file: book/audit
