@@ -184,6 +184,8 @@ def test_a_repair_that_the_weather_stops():
     for function in "at", "total":
         truth = by_phases(phases, {0: 1}, dict.fromkeys(range(1, 5), 1), times, function == "total")
         check(ask(model, function, times, "1 - availability"), truth)
+    truth = by_phases(phases, {1: 1}, {1: 1, 2: 1, 3: 1, 4: 1}, times)
+    check(ask(model.replace(initial=1), "at", times, "1 - availability"), truth)
     steady = numbered(3, moves, {1, 2}, clocks={"g": fixed(10, paused_in=[2])})
     check(ask(steady, "at", [5, 600], "availability"), [math.exp(-0.05), 100 / 112])
     check(ask(steady.replace(initial=1), "at", [9.99, 10], "availability"), [0, math.exp(-1)])

@@ -14,7 +14,7 @@ from ..clocks.panels import NODES, ORDER, Panels
 from ..clocks.periods import Layout
 from ..clocks.stages import Stages
 from .course import Found
-from .curves import Curves, density_at
+from .curves import Curves
 from .sections import Clocked, Discounted
 
 _SERIES = (legendre.legvander(2 * NODES[1:] - 1, ORDER) * (2 * np.arange(ORDER + 1) + 1)).T
@@ -131,13 +131,7 @@ class Staggered(Clocked):
     def at(self, ages: Floats) -> Found:
         value, error = self._read(ages, False)
         if ages[0] == 0:
-            layout = self._layout
-            origin, place = np.divmod(self._place, layout.size)
-            pairs = [
-                (0, 0) if law.atoms() else np.ravel(density_at(law, ages[:1])) for law in self.laws
-            ]
-            first = np.transpose([(1, 0), *pairs])[:, self._driver] * self._weights
-            value[0], error[0] = np.where(layout.origins[origin] == place, first, 0)
+            value[0], error[0] = self.opening()
         return Found(value, error)
 
     def until(self, ages: Floats) -> Found:

@@ -40,6 +40,8 @@ class ClockCourse:
             kind = Racing if spell.simple else Pausing if spell.pauses else Staggered
             mine = [laws[c][0] for c in spell.clocks]
             sections.append(kind(Layout(system, spell), weights[spell.transitions], mine))
+        self._sections = sections
+        self._pausing = [section for section in sections if isinstance(section, Pausing)]
         self._final = np.zeros(size, bool)
         self._final[np.setdiff1d(states, system.source[moves])] = True
         # The schedule needs only those memoryless states that a fixed time can lead to.
@@ -105,6 +107,17 @@ class ClockCourse:
         first = table[:, :size] @ (self._start * self._final)
         return self._earned(times, Earnings(now, so_far), key, first)
 
+    def _opening(self) -> Floats:
+        """By slot, value and error at time 0 of the periods that only the inversion follows."""
+        found = np.zeros((2, self._arrivals.shape[1]))
+        for section in self._pausing:
+            chances = self._start[section.origin]
+            np.add.at(found.T, section.slot, np.where(chances, chances * section.opening(), 0).T)
+        instant = (law.atoms() and not law.low for each in self._sections for law in each.laws)
+        if self._pausing and any(instant):
+            found[:] = np.nan
+        return found
+
     @np.errstate(all="ignore")
     def _earned(self, times: Floats, earnings: Earnings, key: object, first: Floats) -> Found:
         """``key`` names the earnings. It is None for the states, whose errors are absolute."""
@@ -115,6 +128,8 @@ class ClockCourse:
                 for total, table in enumerate(earnings):
                     if table.nnz:
                         known += (table @ np.transpose(self._schedule.earned(t, bool(total)))).T
+                if not t:
+                    known += (earnings.now @ self._opening().T).T
             except Crowded:
                 known, listed = np.array([first, 0 * first]), False
             if (key, listed) not in self._inversions:

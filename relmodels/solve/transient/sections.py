@@ -40,7 +40,7 @@ class Section:
     """The periods from some origins. A new kind needs only its entries and `discounted`.
 
     The rest is its form in the time domain, without which ``reach`` is None. The jumps of its
-    probabilities are then left to the inversion.
+    probabilities are then left to the inversion, and time 0 to `Clocked.opening`.
     """
 
     laws: Sequence[Law] = ()
@@ -119,6 +119,15 @@ class Clocked(Section):
         self._driver, self._place = np.divmod(self._number, layout.reaches.size)
         self.delay = np.array([0, *(law.low for law in laws)])[self._driver]
         self._atomic = np.array([False, *(bool(law.atoms()) for law in laws)])[self._driver]
+
+    def opening(self) -> Found:
+        """What `at` gives at age 0, if no clock fires then."""
+        origin, place = np.divmod(self._place, self._layout.size)
+        pairs = [
+            (0, 0) if law.atoms() else np.ravel(density_at(law, np.zeros(1))) for law in self.laws
+        ]
+        first = np.transpose([(1, 0), *pairs])[:, self._driver] * self._weights
+        return Found(*np.where(self._layout.origins[origin] == place, first, 0))
 
     @staticmethod
     def _horizon(t: float, reach: float | None) -> float:
