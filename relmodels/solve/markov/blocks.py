@@ -75,7 +75,11 @@ class Plan:
                 onward = block[:n, n:]
                 times = _times(block[:n, :n], total(onward.T)[:, None], wide)
                 visits = multiply(block[n:, :n], times)
-                block = narrowed(plus(multiply(visits, onward), block[n:, n:]))
+                rest, block = block[n:, n:], multiply(visits, onward)
+                if isinstance(rest, Wide) or isinstance(block, Wide):
+                    block = narrowed(plus(block, rest))
+                else:
+                    block += rest  # a fresh array of this size costs more than the sum
                 group = slice(rows[first], rows[first] + n)
                 yield Panel(group, rows[first + n :], columns[first + n :], times, visits, onward)
             left[number] = block
