@@ -5,8 +5,9 @@ Each folder uses only those listed before it.
 - ``arithmetic/``: the kinds of number that the solver runs on.
 - ``markov/``: the kernel, and the one elimination that solves it.
 - ``clocks/``: the kernel of a system with general clocks.
+- ``transient/``: the system at given times. ``passage.py``: what adds up until a failure.
 - ``numeric.py`` and ``exact.py`` join those, for floats and for fractions. ``symbolic/`` does so
-  for closed forms, ``steps/`` for the papers' own derivation, and ``transient/`` for given times.
+  for closed forms, and ``steps/`` for the papers' own derivation.
 - ``precise.py`` gives measures with a bound on their error, by the best of those routes.
 - ``simulate/`` uses none of the others.
 """

@@ -63,7 +63,10 @@ def assert_holds(old, new, values):
     """Keys may be added. ``values`` says whether the numbers must stay as well."""
     if isinstance(old, dict):
         for key in old:
-            assert_holds(old[key], new[key], values)
+            if key == "error":  # a solver's own error may shrink
+                assert new[key] <= old[key]
+            else:
+                assert_holds(old[key], new[key], values)
     elif isinstance(old, list):
         for pair in zip(old, new, strict=True):
             assert_holds(*pair, values)

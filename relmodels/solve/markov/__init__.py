@@ -2,5 +2,5 @@
 
 ``analysis`` puts each measure to ``longrun``, which makes it a question of balance for
 ``eliminate``. That hands an interlinked chain to ``blocks``, in the order that ``dissect`` finds.
-``flow`` stands apart: it follows a chain over time, for the clocks and the transient solver.
+``flow`` follows a small chain over time, and ``resolvent`` gives a large one's steps for that.
 """
