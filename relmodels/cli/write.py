@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     "--like",
     default="starter",
     metavar="NAME",
-    help="Start from age_replacement, k_out_of_n, discrete, proof_test, disk_array, or a paper's name.",
+    help="Start from age_replacement, k_out_of_n, discrete, proof_test, disk_array, "
+    "or a paper's name.",
 )
 def new(path: Path, like: str) -> None:
     """Write a commented starter model. An existing file is never overwritten."""

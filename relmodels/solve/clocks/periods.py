@@ -5,7 +5,7 @@ $c$ wins at time $T$, it finds the system in a state with probability $E[P(T)]$,
 there before is $E[\int_0^T P]$. An exponential transition fires at its rate for that time.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..markov.kernel import Kernel
 from .layout import MAX_STATES
 from .layout import Layout as Layout
 from .nested import Nested
-from .quadrature import TINY, Rule, raced, winners
+from .quadrature import TINY, raced
 from .regeneration import Spell, clocks_used
 
 Laws = dict[int, list[Law]]
@@ -67,17 +67,6 @@ class Race:
     @cached_property
     def flow(self) -> Flow:
         return Flow(self.moves)
-
-    def rules(
-        self, function: Callable[[Floats], Floats], width: int, **tolerance: float
-    ) -> list[Rule]:
-        """For each clock, the expectation of a function of the time at which it wins."""
-        with self.layout.settling():
-            return winners(self.laws, function, width, **tolerance)
-
-    def over_time(self, times: Floats) -> Floats:
-        """At each time: the probabilities and their integrals, by origin and state."""
-        return np.stack(self.flow.at(self.starts, times), axis=1)[..., :-1]
 
     def parts(self) -> Floats:
         """The times and the clock firings that `Layout.kernel` takes."""
