@@ -17,12 +17,17 @@ CUT_OFF = re.compile(r"(?P<parameter>\w+) at (?P<left>.+) = (?P<right>.+)")
 
 @dataclass(frozen=True)
 class Printed:
-    """A value as it stands in print: where, of what, at which parameters, and its text."""
+    """A value as it stands in print: where, of what, at which parameters, and its text.
+
+    ``table`` tells the tables of one audit apart. ``cell`` is the row and column in that table.
+    """
 
     item: str
     quantity: str
     parameters: Mapping[str, Any]
     published: str
+    table: str = ""
+    cell: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
