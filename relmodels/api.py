@@ -50,13 +50,17 @@ class Model(System):
         The states that end ``mtsf``. By default, all that are not up.
     parameters
         Name to number, to ``None`` (no default), or to an expression in other parameters.
+    variables
+        Name to ``{"max": ..., "min": 0, "initial": 0}``. They make a family of models: transitions
+        then have ``when`` and ``set``, a condition may stand for a list of states, and ``initial``
+        may be left out. ``sizes`` names the parameters that decide the states.
     clocks
         Name to a mapping such as ``{"distribution": "gamma", "shape": 2, "mean": "m"}``, or to a
         frozen ``scipy.stats`` distribution. That may also be the ``distribution`` of a mapping with
         ``paused_in`` or ``calendar``.
     measures
-        Name to ``{"time_in": states}``, to ``{"count": pairs of states, or an event}`` or to an
-        expression.
+        Name to ``{"time_in": states}``, to ``{"count": pairs of states, or an event}``, to
+        ``{"mean": an expression in variables, or a value by state}`` or to an expression.
     time
         ``"continuous"`` or ``"discrete"``.
     states

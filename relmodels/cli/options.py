@@ -82,7 +82,7 @@ def reads_model(command: Command) -> Command:
                         f"{output} is an input of this command, and will not be overwritten"
                     )
         with opened(path, Model, encoding) as model:
-            command(model, model.scope.given(given), **rest)
+            command(model.member(given), model.scope.given(given), **rest)
 
     return run
 

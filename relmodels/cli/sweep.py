@@ -27,7 +27,7 @@ _MOST_CURVES = 100
     multiple=True,
     metavar=_FORM,
     help="A parameter and its values. Add :log for even ratios, or give a list a,b,c. "
-    "Repeat it for a grid.",
+    "A size takes whole values, and needs no COUNT. Repeat it for a grid.",
 )
 @click.option(
     "--measure",
@@ -84,7 +84,8 @@ def sweep(
     from ..show.summaries import frame
 
     axes = {
-        model.scope.settable(k): _axis(k, text) for k, text in pairs(vary, "--vary", _FORM).items()
+        (name := model.scope.settable(k)): _axis(k, text, model.is_whole(name))
+        for k, text in pairs(vary, "--vary", _FORM).items()
     }
     if len(axes) < len(vary):
         raise ModelError("--vary names one parameter twice")
@@ -119,7 +120,7 @@ def sweep(
         sys.stdout.writelines(csv_lines(list(table), rows))
 
 
-def _axis(name: str, text: str) -> Any:
+def _axis(name: str, text: str, whole: bool) -> Any:
     import numpy as np
 
     from ..model.values import as_number
@@ -128,6 +129,9 @@ def _axis(name: str, text: str) -> Any:
     if ":" not in text:
         return [float(as_number(part, name)) for part in text.split(",")]
     parts = text.removesuffix(":log").split(":")
+    if whole and len(parts) == 2 and not text.endswith(":log"):
+        first, last = (as_number(part, name) for part in parts)
+        parts.append(str(min(abs(round(last - first)) + 1, MAX_POINTS + 1)))
     if len(parts) != 3:
         raise ModelError(f"--vary takes {_FORM}, not '{name}={text}'")
     low, high, count = (float(as_number(part, name)) for part in parts)
@@ -136,6 +140,8 @@ def _axis(name: str, text: str) -> Any:
     if text.endswith(":log") and min(low, high) <= 0:
         raise ModelError(f"--vary {name}: a log range needs positive ends")
     x = (np.geomspace if text.endswith(":log") else np.linspace)(low, high, int(count))
+    if whole and not (low % 1 or high % 1):
+        x = np.array([*dict.fromkeys(np.round(x))])
     return (
         [float(f"{value:.15g}") for value in x] if count <= 100_000 else x
     )  # 0.3, not 0.30000000000000004
@@ -168,6 +174,7 @@ def _answers(
                 **about,
                 "level": level,
                 "crossings": found,
+                **({"whole": True} if model.is_whole(first) else {}),
             }
         for kind in ("maximize", "minimize"):
             for measure in questions[kind]:
@@ -189,6 +196,8 @@ def _sentence(answer: dict[str, Any]) -> str:
         return f"{setting}{measure} is {word} at {name} = {at}{end}: {value}"
     level, low, high = (f"{value:.15g}" for value in (answer["level"], *answer["between"]))
     if found := ", ".join(map(number, answer["crossings"])):
+        if answer.get("whole"):
+            return f"{setting}{measure} reaches or passes {level} at {name} = {found}"
         return f"{setting}{measure} = {level} at {name} = {found}"
     return f"{setting}{measure} does not cross {level} for {name} from {low} to {high}"
 

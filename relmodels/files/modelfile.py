@@ -40,7 +40,8 @@ def opened(path: Path, kind: type[Built], encoding: str | None = None) -> Iterat
     except ModelError as error:
         raise _located(path, tree, error, doubts) from None
     with Notes(path) as notes:
-        (_note_idle_states if "states" in declared else _note_strays)(notes, tree, model)
+        if not model.variables:
+            (_note_idle_states if "states" in declared else _note_strays)(notes, tree, model)
         for place, doubt in doubts.items():
             # A parameter or a state may stand without a value; if nothing uses it, that is said.
             if len(place) != 2 or place[0] not in ("parameters", "states"):

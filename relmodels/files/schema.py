@@ -35,8 +35,12 @@ Transition = _closed(
     TypedDict(  # type: ignore[operator]
         "Transition",
         {
-            "from": Required[Name],
-            "to": Required[Name],
+            "from": Name,
+            "to": Name,
+            "when": Annotated[
+                Name, _about("With variables: the condition under which it applies.")
+            ],
+            "set": Annotated[dict[str, Value], _about("With variables: their new values.")],
             "rate": Annotated[Value | None, _about("The rate of an exponential time.")],
             "probability": Annotated[Value | None, _about("Per step, or the share of a clock.")],
             "clock": Annotated[Name | None, _about("The clock on which it fires.")],
@@ -46,6 +50,20 @@ Transition = _closed(
         total=False,
     )
 )
+
+
+_by_text = Discriminator(lambda value: "<text>" if isinstance(value, str) else "<other>")
+Some = Annotated[Annotated[Name, Tag("<text>")] | Annotated[list[Name], Tag("<other>")], _by_text]
+"""Some states, or a condition on the variables."""
+
+
+@_closed
+class Variable(TypedDict, total=False):
+    """A whole number that is part of the state. `min` and `initial` default to 0."""
+
+    min: Value
+    max: Required[Value]
+    initial: Value
 
 
 @with_config(ConfigDict(extra="allow"))
@@ -65,22 +83,23 @@ class Clock(TypedDict, total=False):
     sd: Value
     theta: Value
     location: Annotated[Value, _about("It cannot fire before this age.")]
-    paused_in: Annotated[list[Name], _about("Here it keeps its age, and does not run.")]
+    paused_in: Annotated[Some, _about("Here it keeps its age, and does not run.")]
     calendar: Annotated[bool, _about("It runs in every state, and starts afresh when it fires.")]
 
 
 Pairs = list[Annotated[list[Name], Field(min_length=2, max_length=2)]]
-Counted = Annotated[
-    Annotated[Name, Tag("<text>")] | Annotated[Pairs, Tag("<other>")],
-    Discriminator(lambda value: "<text>" if isinstance(value, str) else "<other>"),
+Counted = Annotated[Annotated[Name, Tag("<text>")] | Annotated[Pairs, Tag("<other>")], _by_text]
+Worth = Annotated[
+    Annotated[dict[str, Value], Tag("<mapping>")] | Annotated[Value, Tag("<other>")], _by_type
 ]
 
 
 @_closed
 class Measure(TypedDict, total=False):
-    """The long-run fraction of time in some states, or the firings of some transitions."""
+    """The long-run fraction of time in some states, firings of some transitions, or a mean."""
 
-    time_in: list[Name]
+    time_in: Some
+    mean: Worth
     count: Counted
 
 
@@ -103,18 +122,19 @@ class ModelFile(TypedDict, total=False):
     name: Name | None
     time: Annotated[str | None, WithJsonSchema({"enum": ["continuous", "discrete", None]})]
     parameters: Annotated[dict[str, Value | None] | None, _about("Defaults; one may be empty.")]
+    variables: Annotated[dict[str, Variable] | None, _about("They make a family of models.")]
     clocks: dict[str, Clock] | None
     states: Annotated[States | None, _about("If given, transitions may name no other state.")]
-    initial: Required[Annotated[Initial, _about("A state, or the chance of each of some.")]]
-    up: Required[Annotated[list[Name], _about("The states that availability counts.")]]
-    failed: Annotated[list[Name] | None, _about("The states that end the MTSF.")]
+    initial: Annotated[Initial, _about("A state, or the chance of each of some.")]
+    up: Required[Annotated[Some, _about("The states that availability counts.")]]
+    failed: Annotated[Some | None, _about("The states that end the MTSF.")]
     transitions: Required[list[Transition]]  # type: ignore[valid-type]
     measures: dict[str, Definition] | None
 
 
 _TAGS = "<mapping>", "<text>", "<other>"
 _ADAPTER = TypeAdapter(ModelFile)
-_KEYS: dict[Any, Any] = {"transitions": Transition, "measures": Measure}
+_KEYS: dict[Any, Any] = {"transitions": Transition, "measures": Measure, "variables": Variable}
 _WANTED = {
     "string_type": "one name, number or expression",
     "list_type": "a list, as in [a, b]",
@@ -137,6 +157,10 @@ def json_schema() -> dict[str, Any]:
         "if": {"properties": {"distribution": {"enum": list(ARGUMENTS)}}},
         "then": {"propertyNames": {"enum": list(Clock.__annotations__)}},
     }
+    schema["if"] = {"required": ["variables"]}
+    for branch, keys, ends in (("then", [], ["set"]), ("else", ["initial"], ["from", "to"])):
+        moves = {"transitions": {"items": {"required": ends}}}
+        schema[branch] = {"required": keys, "properties": moves}
     return schema
 
 
@@ -153,6 +177,13 @@ def validated(data: Any) -> dict[str, Any]:
         )
         place = tuple(part for part in first["loc"] if part not in _TAGS)
         raise ModelError(_message(first["type"], place), place) from None
+    for at, move in enumerate(checked["transitions"]) if checked.get("variables") is None else ():
+        for key in (key for key in ("when", "set") if key in move):
+            message = f"transitions, item {at + 1}: {key} needs the model to have variables"
+            raise ModelError(message, ("transitions", at, key))
+        for key in (key for key in ("from", "to") if key not in move):
+            place = ("transitions", at, key)
+            raise ModelError(_message("missing", place), place)
     return {key: value for key, value in checked.items() if value is not None}
 
 

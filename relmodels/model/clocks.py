@@ -47,13 +47,15 @@ class Clock:
     arguments: Mapping[str, Expression] = field(default_factory=dict)
     frozen: Any = None
     law: Law | None = None
-    paused_in: tuple[str, ...] = ()
+    paused_in: tuple[str, ...] | str = ()
+    """Some states, or a condition."""
     calendar: bool = False
 
     def declaration(self) -> Any:
         """The clock as the constructor of a model takes it."""
         texts: dict[str, Any] = {key: argument.text for key, argument in self.arguments.items()}
-        texts |= {"paused_in": list(self.paused_in)} if self.paused_in else {}
+        if paused := self.paused_in:
+            texts["paused_in"] = paused if isinstance(paused, str) else list(paused)
         texts |= {"calendar": True} if self.calendar else {}
         nameless = self.distribution == "scipy"
         if nameless and not texts:
@@ -139,7 +141,9 @@ def read_clock(name: str, declared: Any, scope: Scope) -> Clock:
     if not isinstance(declared, Mapping):
         return _read_law(name, declared, scope)
     law, place = dict(declared), ("clocks", name)
-    paused = tuple(map(str, several(law.pop("paused_in", None) or (), (*place, "paused_in"))))
+    paused = law.pop("paused_in", None) or ()
+    if not isinstance(paused, str):
+        paused = tuple(map(str, several(paused, (*place, "paused_in"))))
     calendar = law.pop("calendar", False)
     if calendar not in (True, False, None):
         raise ModelError(f"clock {name!r}: calendar must be true or false", (*place, "calendar"))

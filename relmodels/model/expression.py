@@ -22,6 +22,7 @@ MAX_DIGITS = 5_000
 """Digits, and size of the decimal exponent, of a number in an expression."""
 
 FUNCTIONS = ("exp", "log", "sqrt")
+EXTREMES = ("min", "max")
 OF_TIME = {
     "reliability": "t",
     "unreliability": "t",
@@ -40,6 +41,8 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "/": operator.truediv,
     "^": operator.pow,
     "neg": operator.neg,
+    "min": lambda a, b: a if a != a or a <= b else b,  # a NaN on either side stays
+    "max": lambda a, b: a if a != a or a >= b else b,
 }
 
 Step = tuple[str, Any]
@@ -174,9 +177,17 @@ def compiled(text: str, whole: Node) -> Expression:
             parts = (replace(compiled(text, p), text=text[p.start : p.end]) for p in node.parts)
             steps.append(("name", Query(word, *parts)))
             return
+        if node.kind == "call" and word in EXTREMES:
+            if len(node.parts) < 2:
+                refuse(text, f"write it as {word}(a, b); inside braces, put that in quotes")
+            add(node.parts[0])
+            for part in node.parts[1:]:
+                add(part)
+                _combine(text, steps, word)
+            return
         if node.kind == "call" and len(node.parts) > 1:
             if word not in FUNCTIONS:
-                refuse(text, unknown("function", word, [*FUNCTIONS, *OF_TIME]))
+                refuse(text, unknown("function", word, [*FUNCTIONS, *EXTREMES, *OF_TIME]))
             refuse(text, f"{word} takes one argument; write decimals with a point")
         if node.kind == "number":
             digits, _, exponent = word.lower().partition("e")

@@ -37,6 +37,8 @@ class Graph:
         numbered = isinstance(sources, np.ndarray)
         self.source: Indices = sources if numbered else self._numbers(sources, end("from"))
         self.target: Indices = targets if numbered else self._numbers(targets, end("to"))
+        self.rule: Indices = np.arange(len(self.source))
+        """For each transition, the item of the declaration that it comes from."""
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -47,6 +49,14 @@ class Graph:
         """A transition as messages name it."""
         source, target = (self.states[end[transition]] for end in (self.source, self.target))
         return f"transition {source} -> {target}"
+
+    def about(self, rule: int) -> str:
+        """An item of the declared transitions as messages name it."""
+        return self.label(rule)
+
+    def place(self, transition: int, *keys: str) -> Place:
+        """Where a transition was declared."""
+        return ("transitions", int(self.rule[transition]), *keys)
 
     def numbers(self, states: Iterable[Any], about: str, place: Place) -> Indices:
         """The numbers of some states. ``about`` and ``place`` say where they were named."""

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from .errors import ModelError, Place, unknown
-from .expression import FUNCTIONS, Expression, Query, in_order
+from .expression import EXTREMES, FUNCTIONS, Expression, Query, in_order
 from .graph import Graph
 from .names import named, several
+from .rows import Rows
 from .scope import Scope
-from .values import Indices, Mask
+from .values import Floats, Indices, Mask, Points
+from .variables import Variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,28 @@ class TimeIn:
     """The long-run fraction of time in some states."""
 
     states: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Mean:
+    """The long-run mean of what is worth ``values[row[i]]`` in state i, as it was ``declared``."""
+
+    values: Rows
+    row: Indices
+    declared: Expression | dict[str, Any]
+
+    def table(self, points: Points, graph: Graph) -> Floats:
+        """Each distinct value at each point."""
+        table, known = self.values.table(points)
+        for row, point in np.argwhere(~np.isfinite(table)):
+            value, state = self.values.typed(row), graph.states[np.argmax(self.row == row)]
+            lacking = [name for name in value.names if name not in points.floats]
+            raise ModelError(
+                f"{value.text!r} is undefined in state {state}{points.describe(value.names, point)}"
+                if known[row]
+                else f"no value for parameter {lacking[0]!r}; give it one"
+            )
+        return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +58,8 @@ class FirstFailure:
     """The mean time until a failed state is first entered."""
 
 
-Measure = TimeIn | Count | FirstFailure | Query | Expression
+Accumulating = TimeIn | Mean | Count
+Measure = Accumulating | FirstFailure | Query | Expression
 
 
 class Measures(dict[str, Measure]):
@@ -64,6 +89,12 @@ class Measures(dict[str, Measure]):
                 parts[name] = measure.substitute(parts)
         return expression.substitute(parts)
 
+    def inputs(self, expression: Expression) -> list[str]:
+        """The names on which a linear expression of measures rests, those inside means included."""
+        names = self.written_out(expression).names
+        means = (m for name in names if isinstance(m := self.get(name), Mean))
+        return [*names, *(k for m in means for e in m.values.samples() for k in e.names)]
+
     def checked(self, expression: Expression) -> Expression:
         """Refuse a function of time that is given what it cannot take."""
         for query in (name for name in expression.names if isinstance(name, Query)):
@@ -84,11 +115,11 @@ class Measures(dict[str, Measure]):
     def _degree(self, expression: Expression) -> int:
         """0 for a constant, 1 for what is linear in times and counts, and more for all else."""
         degrees = {
-            name: 0 if name not in self else 1 if isinstance(self[name], TimeIn | Count) else 2
+            name: 0 if name not in self else 1 if isinstance(self[name], Accumulating) else 2
             for name in expression.names
         }
         operations: dict[str, Any] = {
-            **dict.fromkeys(("^", *FUNCTIONS), lambda *parts: 2 * max(parts)),
+            **dict.fromkeys(("^", *FUNCTIONS, *EXTREMES), lambda *parts: 2 * max(parts)),
             **{"+": max, "-": max, "neg": int},
             **{"*": lambda a, b: a + b, "/": lambda a, b: a + 2 * b},
         }
@@ -111,14 +142,18 @@ def read_measures(
         elif list(definition) == ["time_in"]:
             mask = graph.mask(definition["time_in"], about, (*place, "time_in"))
             read[name] = TimeIn(np.flatnonzero(mask))
+        elif list(definition) == ["mean"]:
+            read[name] = _read_mean(definition["mean"], graph, scope, about, (*place, "mean"))
         elif list(definition) == ["count"] and isinstance(definition["count"], str):
-            read[name] = _read_event(definition["count"], events, about, (*place, "count"))
+            read[name] = _read_event(definition["count"], events, graph, about, (*place, "count"))
         elif list(definition) == ["count"]:
             read[name] = _read_count(definition["count"], graph, about, (*place, "count"))
         else:
-            kinds = ("time_in", "count")
+            kinds = ("time_in", "count", "mean")
             strange = [unknown("key", key, kinds) for key in definition if key not in kinds]
-            raise ModelError(f"{about}: {[*strange, 'give either time_in or count'][0]}", place)
+            raise ModelError(
+                f"{about}: {[*strange, 'give either time_in or count or mean'][0]}", place
+            )
     in_order(read, declared, "measures")
     for name, measure in read.items():
         try:
@@ -129,13 +164,29 @@ def read_measures(
     return read
 
 
-def _read_event(event: str, events: list[Any], about: str, place: Place) -> Count:
+def _read_mean(value: Any, graph: Graph, scope: Scope, about: str, place: Place) -> Mean:
+    size = len(graph.states)
+    if isinstance(value, Mapping):
+        texts = {text: k for k, text in enumerate(dict.fromkeys(["0", *map(str, value.values())]))}
+        values, row = Rows(), np.zeros(size, np.intp)
+        row[graph.numbers(list(value), about, place)] = [texts[str(v)] for v in value.values()]
+        for text in texts:
+            values.append(scope.read(text, about, place))
+        return Mean(values, row, {str(state): str(text) for state, text in value.items()})
+    if not isinstance(graph, Variables):
+        raise ModelError(f"{about}: without variables, mean takes {{state: value, ...}}", place)
+    expression = graph.read(value, about, place)
+    template, _, row = graph.over(expression, np.arange(size))
+    return Mean(Rows([template]), row, expression)
+
+
+def _read_event(event: str, events: list[Any], graph: Graph, about: str, place: Place) -> Count:
     if event not in events:
         message = unknown("event", event, sorted(set(events) - {None}))
         raise ModelError(
             f"{about}: {message} (count takes an event, or pairs as in [[S0, S1]])", place
         )
-    return Count(np.flatnonzero(np.array(events, object) == event), event)
+    return Count(np.flatnonzero((np.array(events, object) == event)[graph.rule]), event)
 
 
 def _read_count(pairs: Iterable[Any], graph: Graph, about: str, place: Place) -> Count:
@@ -157,6 +208,11 @@ def declaration(measure: Measure, graph: Graph) -> Any:
     name = graph.states
     if isinstance(measure, TimeIn):
         return {"time_in": [name[i] for i in measure.states]}
+    if isinstance(measure, Mean):
+        if isinstance(measure.declared, dict):
+            return {"mean": dict(measure.declared)}
+        texts = [value.text for value in measure.values]
+        return {"mean": {state: texts[row] for state, row in zip(name, measure.row, strict=True)}}
     if isinstance(measure, Count) and measure.event is not None:
         return {"count": measure.event}
     if isinstance(measure, Count):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .errors import ModelError
 from .expression import Expression
-from .measures import Count, TimeIn
+from .measures import Count, Mean, TimeIn
 from .system import System
 from .values import Floats, Points
 
@@ -32,29 +32,38 @@ def in_states(system: System, values: np.ndarray) -> Reward:
     return Reward(values.astype(float), np.zeros(len(system.source)))
 
 
+def basic_reward(system: System, name: str, point: Points) -> Reward:
+    """What a measure of time, a mean or a count earns."""
+    measure, found = system.measures[name], in_states(system, np.zeros(len(system.states)))
+    if isinstance(measure, TimeIn):
+        found.state[measure.states] = 1
+    elif isinstance(measure, Mean):
+        found.state[:] = measure.table(point, system.graph)[measure.row, 0]
+    elif isinstance(measure, Count):
+        found.firing[measure.transitions] = 1
+    return found
+
+
 def reward(system: System, subject: Expression, point: Points) -> Reward:
-    """The expression is evaluated with each measure at 0 or 1, so what cancels is exactly zero."""
+    """The expression is evaluated with what each measure earns, so what cancels is exactly zero."""
     linear = system.measures.written_out(subject)
     system.scope.require(point, [linear])
     used = {name: system.measures[name] for name in linear.names if name in system.measures}
     fixed = {name: point.value(name, 0) for name in linear.names if name not in used}
+    basics = [basic_reward(system, name, point) for name in used]
 
-    def values(expression: Expression, size: int, sets: dict[str, np.ndarray]) -> Floats:
-        member = np.zeros((len(used) + 1, size))
-        for row, name in zip(member, used, strict=False):
-            row[sets.get(name, [])] = 1
+    def values(expression: Expression, size: int, part: int) -> Floats:
+        member = np.array([*(each[part] for each in basics), np.zeros(size)])
         kinds, kind = np.unique(member, axis=1, return_inverse=True)
         lumps = Points(fixed, dict(zip(used, kinds, strict=False)))
         return np.broadcast_to(lumps.evaluate(expression), kinds.shape[1:])[kind.ravel()]
 
-    times = {name: m.states for name, m in used.items() if isinstance(m, TimeIn)}
-    counts = {name: m.transitions for name, m in used.items() if isinstance(m, Count)}
-    found = in_states(system, values(linear, len(system.states), times))
-    if counts:
+    found = in_states(system, values(linear, len(system.states), 0))
+    if any(isinstance(measure, Count) for measure in used.values()):
         zero = Expression("0", (("number", 0),))
         constant = linear.substitute(dict.fromkeys(used, zero))
         rest = Expression(linear.text, (*linear.steps, *constant.steps, ("binary", "-")))
-        found = found._replace(firing=values(rest, len(system.source), counts))
+        found = found._replace(firing=values(rest, len(system.source), 1))
     if not all(np.isfinite(part).all() for part in found):
         raise ModelError(f"{subject.text} is undefined{point.describe(fixed, 0)}")
     return found

@@ -48,12 +48,14 @@ class Scope:
         about: str = "",
         place: Place = (),
         measures: Iterable[str] = (),
+        variables: Iterable[str] = (),
     ) -> Expression:
         """Parse an expression, and write out the derived parameters in it."""
         try:
             parsed = parse(source)
-            names = self.declared | dict.fromkeys(measures) if measures else self.declared
-            kind = "parameter or measure" if measures else "parameter"
+            others = measures or variables
+            names = self.declared | dict.fromkeys(others) if others else self.declared
+            kind = "parameter" + (" or measure" if measures else " or variable" * bool(variables))
             for query in (n for n in parsed.names if isinstance(n, Query) and not measures):
                 raise ModelError(f"{query} is a result; it can stand in a measure, but not here")
             found = {name: resolve(name, names, kind) for name in parsed.mentions}

@@ -1,7 +1,8 @@
 """The declaration of a system, checked once and indexed for the solvers."""
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
+from functools import cache, cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,12 +12,17 @@ from .clocks import read_clock
 from .errors import ModelError, Unsupported, Unused, unknown
 from .expression import Expression
 from .graph import Graph
-from .names import RESERVED, named
+from .names import RESERVED, named, several
+from .rows import distinct
 from .scope import Scope
 from .timetable import timetable
 from .transitions import Transition, as_columns
-from .values import Floats, Points, Values
+from .values import Floats, Indices, Points, Values
+from .variables import Variables, as_typed
 from .weights import Weights
+
+_MEMBERS, _KEPT = 500, 500_000
+"""How many members of a family are kept for reuse, and how many states in all."""
 
 
 class System:
@@ -26,10 +32,11 @@ class System:
         self,
         *,
         transitions: Iterable[Any],
-        initial: Any,
+        initial: Any = None,
         up: Iterable[Any],
         failed: Iterable[Any] | None = None,
         parameters: Values | None = None,
+        variables: Values | None = None,
         clocks: Values | None = None,
         measures: Values | None = None,
         time: str = "continuous",
@@ -42,9 +49,27 @@ class System:
         self.name = str(name)
         self.time = time
         self.discrete = time == "discrete"
-        self._columns = columns = as_columns(transitions, self.discrete)
-        self.graph = graph = Graph(states, columns["source"], columns["target"])
-        self.states = graph.states
+        self.scope = scope = Scope(parameters or {})
+        self.parameters = scope.defaults
+        self.variables: Variables | None = None
+        """The graph, if the states are the values of variables."""
+        if variables is None:
+            if initial is None:
+                raise ModelError("key 'initial' is missing", ("initial",))
+            columns = as_columns(transitions, self.discrete)
+            graph = Graph(states, columns["source"], columns["target"])
+        elif states is not None:
+            raise ModelError("give either states or variables", ("states",))
+        else:
+            graph = self.variables = Variables(variables, transitions, initial, scope)
+            up, failed = (
+                x if isinstance(x, str | bool | None) else several(x, ("up",)) for x in (up, failed)
+            )  # type: ignore[assignment]
+            self._typed = as_typed(
+                {"initial": initial, "up": up, "failed": failed, "measures": measures}
+            )
+            columns, initial = graph.fields, graph.first if initial is None else initial
+        self.graph, self.states, self._columns = graph, graph.states, columns
         mixed = hasattr(initial, "items")
         chances = {str(state): p for state, p in initial.items()} if mixed else {str(initial): 1}
         self.initial: Any = chances if mixed else str(initial)
@@ -54,8 +79,6 @@ class System:
         self.is_failed = (
             ~self.is_up if failed is None else graph.mask(failed, "failed", ("failed",))
         )
-        self.scope = scope = Scope(parameters or {})
-        self.parameters = scope.defaults
         self.clocks = {k: read_clock(k, v, scope) for k, v in named(clocks or {}, "clock").items()}
         events = columns["event"]
         if events.count(None) < len(events):
@@ -66,17 +89,102 @@ class System:
         self.source, self.target = graph.source, graph.target
         """Of the declared transitions, and then of the idle firings of calendar clocks."""
         self.weights = Weights(columns, graph, scope, self.clocks, self.discrete, chances)
+        sizes = self.variables.sizes if self.variables else {}
+        self.sizes = tuple(k for k in scope.declared if k in sizes)
+        """The parameters that decide the states. `member` gives the system for other values."""
         for unused in scope.unused():
             message = f"parameter {unused!r} is given but never used"
             raise Unused(message, ("parameters", unused))
-        self.check(scope.points())
+        if not hasattr(self, "_members"):  # at another size, the other defaults may never be used
+            self._members: dict[tuple[Any, ...], Self] = {}
+            self._whole = {k for k, value in sizes.items() if value % 1 == 0}
+            self.check(scope.points())
+
+    def is_whole(self, parameter: str) -> bool:
+        """Whether a parameter takes whole values only: it is a size, and was declared whole."""
+        return parameter in self._whole
+
+    def member(self, parameters: Values | None = None) -> Self:
+        """The system at the sizes among these parameters. The other defaults stay."""
+        if not self.sizes:
+            return self
+        given = self.scope.given(parameters)
+        sizes: dict[str, Any] = {k: given.get(k, self.parameters[k]) for k in self.sizes}
+        if all(value == self.parameters[k] for k, value in sizes.items()):
+            return self
+        for k in (k for k in self._whole if sizes[k] % 1):
+            raise ModelError(
+                f"{k} is a size, so it must be a whole number, not {float(sizes[k]):.15g}"
+            )
+        key, members = tuple(sizes.values()), self._members
+        if key not in members:
+            member, declared = object.__new__(type(self)), self.declaration()
+            declared["parameters"] |= {
+                k: int(v) if k in self._whole else v for k, v in sizes.items()
+            }
+            member._members, member._whole = members, self._whole
+            try:
+                System.__init__(member, **declared)
+            except ModelError as error:
+                where = Points(sizes).describe(sizes, 0).strip()
+                raise type(error)(f"{error} ({where})", error.place) from None
+            while len(members) > _MEMBERS or sum(len(m.states) for m in members.values()) > _KEPT:
+                del members[next(iter(members))]
+            members[key] = member
+        return members[key]
+
+    def members(self, points: Points) -> Iterator[tuple[Indices | slice, Self]]:
+        """The points that share their sizes, each time with the member for those."""
+        fixed = {k: points.fixed[k] for k in self.sizes if k in points.fixed}
+        varied = {k: points.varied[k] for k in self.sizes if k in points.varied}
+        if not varied:
+            yield slice(None), self.member(fixed)
+            return
+        first, group = distinct([*varied.values()], points.count)
+        for number, at in enumerate(first):
+            sizes = fixed | {k: column[at] for k, column in varied.items()}
+            yield np.flatnonzero(group == number), self.member(sizes)
+
+    def written_out(self) -> dict[str, Any]:
+        """A declaration that lists the states and the transitions, also of a family's member."""
+        described = self.graph.descriptions
+        clocks = {name: clock.declaration() for name, clock in self.clocks.items()}
+        for name, clock in self.clocks.items():
+            if isinstance(clock.paused_in, str):
+                still = self.graph.mask(clock.paused_in, name, ("clocks", name, "paused_in"))
+                clocks[name]["paused_in"] = [self.states[i] for i in np.flatnonzero(still)]
+        return {
+            "name": self.name,
+            "time": self.time,
+            "parameters": self.scope.declaration(),
+            "clocks": clocks,
+            "states": {s: described.get(s, "") for s in self.states}
+            if described
+            else [*self.states],
+            "initial": self.initial,
+            "up": list(self.up),
+            "failed": list(self.failed),
+            "transitions": [transition.declaration() for transition in self.transitions],
+            "measures": {
+                name: measuring.declaration(measure, self.graph)
+                for name, measure in self.measures.items()
+                if name not in RESERVED
+            },
+        }
 
     @cached_property
     def transitions(self) -> tuple[Transition, ...]:
-        """The transitions, in the order of their declaration."""
+        """The transitions, in the order of their declaration; in a family, state by state."""
         ends = ([self.states[i] for i in end.tolist()] for end in (self.source, self.target))
-        rest = (self._columns[field] for field in Transition._fields[2:])
-        return tuple(map(Transition, *ends, *rest))
+        columns = self._columns
+        if self.variables:
+            rules = self.graph.rule[self.graph.rule < len(self.variables.rules)].tolist()
+            columns = {key: [column[rule] for rule in rules] for key, column in columns.items()}
+            text = cache(lambda row: self.weights.expressions[row].text)
+            for key in ("rate", "probability"):
+                pairs = zip(columns[key], self.weights.declared_row.tolist(), strict=False)
+                columns[key] = [None if typed is None else text(row) for typed, row in pairs]
+        return tuple(map(Transition, *ends, *(columns[key] for key in Transition._fields[2:])))
 
     @property
     def start(self) -> int:
@@ -104,7 +212,8 @@ class System:
     def dynamics(self) -> list[Expression]:
         """The expressions that decide how the system moves."""
         arguments = (a for clock in self.clocks.values() for a in clock.arguments.values())
-        return [*self.weights.expressions, *arguments]
+        sizes = (Expression(name, (("name", name),)) for name in self.sizes)
+        return [*self.weights.named(), *arguments, *sizes]
 
     def __eq__(self, other: object) -> bool:
         """Models are equal if they declare the same, however their numbers were written."""
@@ -114,6 +223,8 @@ class System:
         return hash((self.name, self.states))
 
     def _meaning(self) -> dict[str, Any]:
+        if self.variables:
+            return self.declaration()
         weights = [self.weights.expressions[row].steps for row in self.weights.row]
         moves = [(*t[:2], t.clock, bool(t.restart), str(t.event)) for t in self.transitions]
         chances = [self.weights.expressions[row].steps for row in self.weights.initial]
@@ -122,24 +233,18 @@ class System:
 
     def declaration(self) -> dict[str, Any]:
         """Plain data from which the constructor builds the same system."""
-        described = self.graph.descriptions
+        if not self.variables:
+            return self.written_out()
+        family, typed = self.variables.declaration(), deepcopy(self._typed)
         return {
             "name": self.name,
             "time": self.time,
             "parameters": self.scope.declaration(),
             "clocks": {name: clock.declaration() for name, clock in self.clocks.items()},
-            "states": {s: described.get(s, "") for s in self.states}
-            if described
-            else [*self.states],
-            "initial": self.initial,
-            "up": list(self.up),
-            "failed": list(self.failed),
-            "transitions": [transition.declaration() for transition in self.transitions],
-            "measures": {
-                name: measuring.declaration(measure, self.graph)
-                for name, measure in self.measures.items()
-                if name not in RESERVED
-            },
+            "variables": family["variables"],
+            **{key: typed[key] for key in ("initial", "up", "failed") if key in typed},
+            "transitions": family["transitions"],
+            "measures": typed.get("measures", {}),
         }
 
     def replace(self, **changes: Any) -> Self:
@@ -149,7 +254,7 @@ class System:
         ones that fall out of use are dropped. ``failed`` follows ``up`` if it was all other states.
         """
         declared = self.declaration()
-        if (self.is_failed != self.is_up).all():
+        if not self.variables and (self.is_failed != self.is_up).all():
             del declared["failed"]
         merged = {
             key: declared[key] | dict(changes.get(key, {})) for key in ("parameters", "clocks")
@@ -171,7 +276,19 @@ class System:
         return points
 
     def check(self, points: Points) -> Floats:
-        """Refuse values that make a rate, probability or clock invalid. Return the weights."""
+        """Refuse values that make a rate, probability or clock invalid. Return the weights.
+
+        Points of other sizes are checked too, but their weights are not this system's: with any
+        such point, the table has no rows.
+        """
+        if any(
+            np.any(points.floats[k] != float(self.parameters[k] or 0))
+            for k in self.sizes
+            if k in points.floats
+        ):
+            for which, member in self.members(points):
+                member.check(points.take(which))
+            return np.empty((0, points.count))
         for clock in self.clocks.values():
             clock.values(points)
         return self.weights.table(points)

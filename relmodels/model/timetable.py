@@ -26,18 +26,25 @@ def timetable(columns: Columns, graph: Graph, clocks: Mapping[str, Clock]) -> tu
         if not (clock.paused_in or clock.calendar):
             continue
         still = graph.mask(clock.paused_in, f"clock {name!r}", ("clocks", name, "paused_in"))
-        mine = np.flatnonzero([normal(str(c or "")) == name for c in columns["clock"]])
+        mine = np.flatnonzero(
+            np.array([normal(str(c or "")) == name for c in columns["clock"]])[graph.rule]
+        )
         for k in mine[still[graph.source[mine]]].tolist():
             raise ModelError(
                 f"{graph.label(k)} fires on clock {name!r}, which is paused in that state",
-                ("transitions", k, "clock"),
+                graph.place(k, "clock"),
             )
         if clock.distribution == "exponential":
             continue
         paused[:, number] = still
-        if clock.calendar and mine.size:
+        if clock.calendar and name in (normal(str(c or "")) for c in columns["clock"]):
             idle = np.setdiff1d(np.flatnonzero(~still), graph.source[mine])
             graph.source, graph.target = np.r_[graph.source, idle], np.r_[graph.target, idle]
+            graph.rule = np.r_[graph.rule, np.full(len(idle), len(columns["clock"]))]
             loop = Transition._field_defaults | {"clock": name}
-            columns = {key: [*columns[key], *[value] * len(idle)] for key, value in loop.items()}
+            columns = (
+                {key: [*columns[key], value] for key, value in loop.items()}
+                if idle.size
+                else columns
+            )
     return paused, columns

@@ -168,6 +168,8 @@ def quickly(expression: Expression, values: Values) -> tuple[Floats, Mask]:
         **{sign: watched(OPERATORS[sign], underflows) for sign in "*/"},
         "^": watched(np.power, lambda size, a, b: underflows(size, a) | (abs(b) > 1000)),
         "neg": np.negative,
+        "min": watched(np.minimum, lambda *_: False),
+        "max": watched(np.maximum, lambda *_: False),
         "exp": watched(np.exp, underflows),
         "log": watched(np.log, lambda size, _: size < _CANCELS),
         "sqrt": watched(np.sqrt, underflows),

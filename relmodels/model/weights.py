@@ -9,11 +9,13 @@ import numpy as np
 
 from ..typeset.letters import normal
 from .clocks import Clock
-from .errors import ModelError, Unused, listing, unknown
-from .expression import Expression
+from .errors import ModelError, Place, Unused, listing, unknown
+from .expression import Expression, parse
 from .graph import Graph
+from .rows import Rows
 from .scope import Scope
 from .values import Floats, Indices, Points
+from .variables import Variables
 
 _ROUNDING = 1e-14
 """How far a sum of probabilities may stray from 1 through rounding alone."""
@@ -47,9 +49,7 @@ class Weights:
     ) -> None:
         self._graph = graph
         self._discrete = discrete
-        self.expressions: list[Expression] = []
-        self._first: list[tuple[int, str]] = []
-        count = len(graph.source)
+        count = len(columns["clock"])
         self.restart = np.zeros(count, bool)
         self.clock = np.full(count, -1)
         given = list(columns["probability" if discrete else "rate"])
@@ -58,17 +58,28 @@ class Weights:
         if not plain or any(columns["restart"]):
             for k in range(count):
                 given[k] = self._read_one(k, {name: c[k] for name, c in columns.items()}, clocks)
+        self.expressions = Rows()
+        self._first: list[int] = []
+        self.of_rules: list[Expression] = []
+        """In a family, the weight of each rule, with its variables."""
+        if isinstance(graph, Variables):
+            self.row = self._spread(given, graph)
+        else:
+            self.row = self._parse(given, scope)[graph.rule]
+        declared = set(np.unique(self.clock).tolist()) if clocks else set()
+        self.restart, self.clock = self.restart[graph.rule], self.clock[graph.rule]
+        self.declared_row = self.row.copy() if self.of_rules else self.row
+        """In a family, the rows before exponential clocks became rates."""
         self._shared = np.flatnonzero(self.clock >= 0)
         self._shared_clock = self.clock[self._shared]
         self._clock_names = list(clocks)
-        self.row = self._parse(given, scope)
-        every = np.arange(count) if discrete else self._shared
+        every = np.arange(len(self.row)) if discrete else self._shared
         self._groups = graph.source[every] * max(len(clocks), 1) + np.maximum(self.clock[every], 0)
         self._settle_sums(every, scope)
         self._shares = self.row[self._shared]
         for number, (name, clock) in enumerate(clocks.items()):
             mine = np.flatnonzero(self.clock == number)
-            if not mine.size:
+            if number not in declared:
                 raise Unused(f"clock {name!r} is given but never used", ("clocks", name))
             if clock.distribution == "exponential":
                 self._as_rates(mine, clock)
@@ -81,26 +92,29 @@ class Weights:
         if not initial:
             raise ModelError("initial names no state", ("initial",))
 
+    def named(self) -> list[Expression]:
+        """Few expressions that name every parameter of the weights, in any member of a family."""
+        ones = dict.fromkeys(getattr(self._graph, "bounds", ()), parse(1))
+        return [*(e.substitute(ones) for e in self.of_rules), *self.expressions.samples()]
+
     def table(self, points: Points) -> Floats:
         """The checked value of each expression (rows) at each point (columns).
 
         A row that lacks the value of a parameter is NaN.
         """
-        table = np.full((len(self.expressions), points.count), np.nan)
-        known = np.array([points.has(expression) for expression in self.expressions], bool)
-        for row in np.flatnonzero(known):
-            table[row] = points.evaluate(self.expressions[row])
+        table, known = self.expressions.table(points)
         if self.initial.size:
             self._check_initial(table[self.initial], points)
         if not (table.min(initial=0) >= 0 and table.max(initial=0) < np.inf):
             for row, point in np.argwhere(known[:, None] & ~(np.isfinite(table) & (table >= 0))):
-                (first, kind), expression = self._first[row], self.expressions[row]
+                first, expression = self._first[row], self.expressions.typed(row)
+                kind = "probability" if self._discrete or row in self._shares else "rate"
                 value = table[row, point]
                 fault = f"negative ({value:g})" if value < 0 else "not a finite float"
                 raise ModelError(
                     f"{self._graph.label(first)}: {kind} {expression.text!r} is {fault}"
                     + points.describe(expression.names, point),
-                    ("transitions", first, kind),
+                    self._graph.place(first, kind),
                 )
         if self._discrete:
             every = np.arange(len(self.row))
@@ -126,17 +140,13 @@ class Weights:
         if not transitions.size:
             return
         graph, points = self._graph, scope.points()
-        values = np.array(
-            [
-                float(np.squeeze(points.evaluate(e))) if points.has(e) else np.nan
-                for e in self.expressions
-            ]
-        )
+        values = self.expressions.table(points)[0][:, 0]
         _, group = np.unique(self._groups, return_inverse=True)
         totals = np.bincount(group, values[self.row[transitions]])
         loops = graph.source[transitions] == graph.target[transitions]
         whole = np.bincount(group, loops) > 0 if self._discrete else True
         off = (totals > 1 + _ROUNDING) | (whole & (totals < 1 - _ROUNDING))
+        off &= np.isfinite(totals) | (not self.of_rules)
         order, scaled, short = np.argsort(group, kind="stable"), [], []
         edges = np.searchsorted(group[order], np.arange(len(totals) + 1))
         for number in np.flatnonzero(off):
@@ -171,7 +181,7 @@ class Weights:
             self.row[k] = len(self.expressions)
             share = expression.steps[-1][1] / total
             self.expressions.append(Expression(expression.text, (("number", share),)))
-            self._first.append((k, "probability"))
+            self._first.append(k)
 
     def _check_sums(
         self, transitions: Indices, rows: Indices, table: Floats, points: Points
@@ -187,12 +197,12 @@ class Weights:
             what = f"leaving state {self._graph.states[self._graph.source[first]]!r}"
             if not self._discrete:
                 what += f" on clock {self._clock_names[self._shared_clock[members[0]]]!r}"
-            names = [name for row in rows[members] for name in self.expressions[row].names]
+            names = [name for row in rows[members] for name in self.expressions.typed(row).names]
             raise ModelError(
                 f"the probabilities of {what} sum to {totals[number, point]:.15g}, "
                 + ("more than 1" if self._discrete else "not 1")
                 + points.describe(names, point),
-                ("transitions", first),
+                self._graph.place(first),
             )
 
     def _read_one(self, k: int, fields: Mapping[str, Any], clocks: Mapping[str, Clock]) -> Any:
@@ -201,7 +211,7 @@ class Weights:
         allowed = (
             [["probability"]] if self._discrete else [["rate"], ["clock"], ["probability", "clock"]]
         )
-        label = self._graph.label(k)
+        label = self._graph.about(k)
         if keys not in allowed:
             needs = "a probability, in discrete time" if self._discrete else "a rate or a clock"
             hint = "; for steps, set time to discrete" if keys == ["probability"] else ""
@@ -228,19 +238,34 @@ class Weights:
         row_of = np.fromiter(map(rows.__getitem__, keys), np.intp, len(keys))
         # Rows are numbered in order of appearance, so each first use raises the running maximum.
         for k in np.flatnonzero(np.diff(np.maximum.accumulate(row_of), prepend=-1)).tolist():
-            kind = "probability" if self._discrete or self.clock[k] >= 0 else "rate"
-            place = ("transitions", k, kind)
-            self.expressions.append(scope.read(given[k], self._graph.label(k), place))
-            self._first.append((k, kind))
+            self.expressions.append(scope.read(given[k], self._graph.about(k), self._place(k)))
+            self._first.append(k)
+        return row_of
+
+    def _place(self, rule: int) -> Place:
+        kind = "probability" if self._discrete or self.clock[rule] >= 0 else "rate"
+        return "transitions", rule, kind
+
+    def _spread(self, given: list[Any], graph: Variables) -> Indices:
+        """The rows of each rule's weight, over the states in which the rule applies."""
+        self.of_rules = [graph.read(w, graph.about(k), self._place(k)) for k, w in enumerate(given)]
+        row_of, templates = np.zeros(len(graph.rule), np.intp), []
+        for number, expression in enumerate(self.of_rules):
+            mine = np.flatnonzero(graph.rule == number)
+            template, first, row = graph.over(expression, graph.source[mine])
+            row_of[mine] = row + len(self._first)
+            self._first += mine[first].tolist()
+            templates.append(template)
+        self.expressions = Rows(templates)
         return row_of
 
     def _as_rates(self, transitions: Indices, clock: Clock) -> None:
         ((key, argument),) = clock.arguments.items()
         sign = "*" if key == "rate" else "/"
-        for row in np.unique(self.row[transitions]):
-            share, these = self.expressions[row], transitions[self.row[transitions] == row]
+        rows, first, back = np.unique(self.row[transitions], return_index=True, return_inverse=True)
+        self.row[transitions] = len(self.expressions) + back
+        self._first += transitions[first].tolist()
+        for share in map(self.expressions.__getitem__, rows):
             steps = (*share.steps, *argument.steps, ("binary", sign))
-            self.row[these] = len(self.expressions)
             self.expressions.append(Expression(f"({share.text}){sign}({argument.text})", steps))
-            self._first.append((int(these[0]), "rate"))
         self.clock[transitions] = -1

@@ -20,6 +20,8 @@ from ..typeset.words import greek, point
 from .programs import program
 
 _MOST_PRESETS = 30
+_FEW = 14
+"""The most states of a member that a panel offers beside the family's own."""
 
 
 @dataclass(frozen=True)
@@ -57,18 +59,25 @@ def explorer(
     """Sliders for a model's parameters, with its measures and a curve of ``y`` against ``x``.
 
     ``model`` may map the values of a whole-number ``variable`` to models with the same parameters
-    and measures. ``printed`` values are drawn wherever the sliders stand at their parameters.
+    and measures. A family gets that choice for one of its sizes, by default the first.
+    ``printed`` values are drawn wherever the sliders stand at their parameters.
     """
-    variants = dict(model) if isinstance(model, Mapping) else {0: model}
-    first = next(iter(variants.values()))
+    if isinstance(model, Mapping):
+        variants, first = dict(model), next(iter(model.values()))
+    else:
+        variants, first = {0: model}, model
+        if whole := [name for name in model.sizes if model.is_whole(name)]:
+            variable = variable if variable in whole else whole[0]
+            model = variants = _members(model, variable)
     parameters = first.points().fixed
     for name in first.parameters.keys() - parameters.keys():
         raise ModelError(f"no value for parameter {name!r}")
-    free = [name for name in parameters if _movable(first, parameters, name)]
+    free = [k for k in parameters if k not in first.sizes and _movable(first, parameters, k)]
     if not free:
         raise Unsupported("the model has no parameter that a slider could move")
     fixed = {name: value for name, value in parameters.items() if name not in free}
     measures = [name for name in first.measures if not first.measures.of_time(name)]
+    fixed = {name: value for name, value in fixed.items() if name not in first.sizes}
     known = {*free, variable} if isinstance(model, Mapping) else set(free)
     points = list(_points(printed, measures, known, parameters))
     moving = {name for expression in first.dynamics for name in expression.names}
@@ -99,6 +108,19 @@ def explorer(
             ),
         }
     )
+
+
+def _members(system: System, size: str) -> dict[int, System]:
+    """A family's own member, and those of the next few sizes that are small and valid."""
+    own = int(system.parameters[size] or 0)
+    found = {own: system}
+    for level in range(max(own - 3, min(own, 1)), own + 4) if len(system.states) <= _FEW else ():
+        if (
+            is_valid(system, {size: level})
+            and len((m := system.member({size: level})).states) <= _FEW
+        ):
+            found[level] = m
+    return found
 
 
 def _alike(system: System, setting: Values) -> bool:

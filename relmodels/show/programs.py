@@ -50,6 +50,7 @@ def program(system: System, free: list[str], fixed: Values) -> dict[str, Any]:
     """The steps, the step of each measure, and the rules that a valid point obeys."""
     steps, forms = _Steps(free), Derivation(system, fixed)
     measures = [steps(form) for form in forms.values()]
+    fixed = {**fixed, **{name: system.parameters[name] for name in system.sizes}}
     parameters = {name: sympy.nsimplify(value, rational=True) for name, value in fixed.items()}
     rules: dict[sympy.Expr, tuple[str, bool]] = {}
     weights = [as_sympy(expression, parameters) for expression in system.weights.expressions]

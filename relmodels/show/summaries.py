@@ -45,25 +45,39 @@ def definitions(system: System) -> Table:
         ("parameter", k, "empty" if v is None else str(v))
         for k, v in declared["parameters"].items()
     ]
+    for name, bounds in declared.get("variables", {}).items():
+        span = (
+            f"from {bounds.get('min', 0)} to {bounds['max']}, at first {bounds.get('initial', 0)}"
+        )
+        rows.append(("variable", name, span))
     for name, clock in system.clocks.items():
         arguments = [f"{key} {argument.text}" for key, argument in clock.arguments.items()]
         arguments += ["on the calendar"] * clock.calendar
-        arguments += [f"paused in {listing(clock.paused_in, 30)}"] * bool(clock.paused_in)
+        arguments += [f"paused in {_some(clock.paused_in)}"] * bool(clock.paused_in)
         rows.append(("clock", name, ", ".join([clock.distribution, *arguments])))
     if isinstance(system.initial, dict):
         rows += [("chance at time 0", state, str(p)) for state, p in system.initial.items()]
     for name, measure in declared["measures"].items():
         if isinstance(measure, dict) and isinstance(measure.get("count"), str):
             measure = f"rate of the event {measure['count']}"
+        elif isinstance(measure, dict) and "mean" in measure:
+            worth = measure["mean"]
+            if isinstance(worth, dict):
+                worth = listing((f"{value} in {state}" for state, value in worth.items()), 30)
+            measure = f"mean of {worth}"
         elif isinstance(measure, dict):
             moves = (" → ".join(pair) for pair in measure.get("count", ()))
             measure = (
-                f"time in {listing(measure['time_in'], 30)}"
+                f"time in {_some(measure['time_in'])}"
                 if "time_in" in measure
                 else f"rate of {listing(moves, 30)}"
             )
         rows.append(("measure", name, measure))
     return Table(("kind", "name", "definition"), rows)
+
+
+def _some(states: Any) -> str:
+    return f"states with {states}" if isinstance(states, str) else listing(states, 30)
 
 
 def moments(transient: "Transient") -> Table:
@@ -72,7 +86,7 @@ def moments(transient: "Transient") -> Table:
         (
             m["t"],
             *(
-                round(m[k], -math.floor(math.log10(m["error"])))
+                round(m[k], -math.floor(math.log10(m["error"] or 1e-16)))
                 for k in ("reliability", "availability")
             ),
             float(f"{m['error']:.1g}"),

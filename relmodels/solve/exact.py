@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..model.errors import Unsupported
 from ..model.expression import FUNCTIONS, OPERATORS, Expression, Query, as_fraction, in_order
+from ..model.measures import Mean
 from ..model.system import System
 from ..model.values import Rounded, Values
 from .markov.analysis import markov_analysis
@@ -26,6 +27,7 @@ def solve_exactly(
 
     An infinite MTSF is a float, and so is a measure that holds a function of time.
     """
+    system = system.member(parameters)
     if not system.markov:
         raise Unsupported("exact fractions need a model with no general clocks")
     if len(system.states) > MAX_STATES:
@@ -47,6 +49,10 @@ def solve_exactly(
             system.scope.require(points, [measure])
             value = _evaluate(measure, values)
             values[name] = Fraction(0) if value == 0 else value  # a division by an infinite MTSF
+        elif isinstance(measure, Mean):
+            measure.table(points, system.graph)
+            pairs = zip(analysis.shares(measure)[:, 0], measure.values, strict=True)
+            values[name] = sum(_fraction(share) * _evaluate(e, values) for share, e in pairs)
         else:
             value = analysis.basic(measure)
             values[name] = math.inf if value is None else _fraction(value[0])

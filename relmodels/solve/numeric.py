@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.expression import Expression, Query, in_order
-from ..model.measures import TimeIn
+from ..model.measures import Mean, TimeIn
 from ..model.system import System
 from ..model.values import (
     Floats,
@@ -24,7 +24,7 @@ from ..model.values import (
     long_decimals,
     quickly,
 )
-from .arithmetic.arrays import Array
+from .arithmetic.arrays import Array, total
 from .arithmetic.outofrange import OutOfRange, decimal_of, narrow
 from .arithmetic.wide import Wide
 from .clocks.periods import Periods, can_win, laws_at
@@ -105,6 +105,8 @@ class Batch:
             column, self.errors[name] = self._query(measure)
             _doubted(name, column, self.errors[name])
             return column
+        if isinstance(measure, Mean):
+            return self._mean(name, measure)
         if (value := self.analysis.basic(measure)) is None:
             return np.full(self.points.count, math.inf)
         column = _as_column(value)
@@ -112,6 +114,22 @@ class Batch:
         if isinstance(measure, TimeIn) and (most := column.astype(float, copy=False) > 0.99).any():
             rest = self._rest(name, self.analysis)
             column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
+        return column
+
+    def _mean(self, name: str, measure: Mean) -> Column:
+        """Gains and losses are added up apart, so that each keeps its digits."""
+        table = measure.table(self.points, self.system.graph)
+
+        def part(analysis: Analysis, sign: int = 1) -> Array:
+            return total(Wide.of(analysis.shares(measure)) * Wide.of(np.maximum(sign * table, 0)))
+
+        gains, losses = part(self.analysis), part(self.analysis, -1)
+        column, lost = _as_column(gains), _as_column(losses)
+        for at in np.flatnonzero(lost != 0).tolist():
+            net = long_decimals().subtract(decimal_of(column[at]), decimal_of(lost[at]))
+            column = _patched(column, {at: narrow(net)})
+        unsure = self._unsure(gains, part) | self._unsure(losses, partial(part, sign=-1))
+        _withhold(name, column, unsure)
         return column
 
     def _query(self, query: Query) -> tuple[Floats, Floats]:
@@ -233,6 +251,13 @@ def _patched(column: Floats, values: dict[int, Any]) -> Column:
 
 
 def batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, Batch]]:
+    """Split the points by their sizes, and then as one member of a family needs."""
+    for which, member in system.members(points):
+        for where, batch in _batches(member, points.take(which)):
+            yield where if isinstance(which, slice) else which[where], batch
+
+
+def _batches(system: System, points: Points) -> Iterator[tuple[Indices | slice, Batch]]:
     """Split the points by memory, and by which rates are zero: that changes the chain's shape."""
     step = max(1, min(_CELLS // (len(system.source) + len(system.states)), 16_384))
     for begin in range(0, points.count, step):
@@ -281,4 +306,4 @@ def solve(
     ((_, batch),) = batches(system, system.points(parameters))
     columns = batch.measures(wanted(system, measures))
     results = {name: column.item(0) for name, column in columns.items()}
-    return Solution(results, ByState(system.graph, lambda i: batch.probability(i).item(0)))
+    return Solution(results, ByState(batch.system.graph, lambda i: batch.probability(i).item(0)))

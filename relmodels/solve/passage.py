@@ -8,6 +8,7 @@ from ..model.expression import Expression
 from ..model.rewards import Reward, reward
 from ..model.system import System
 from ..model.values import Floats, Points
+from ..typeset.letters import normal
 from .arithmetic.arrays import Array
 from .arithmetic.wide import Wide
 from .markov.longrun import Passage
@@ -33,7 +34,7 @@ def before_failure(system: System, passage: Passage, points: Points, subject: Ex
         return part.state @ time[:, which] + part.firing[kernel.transition] @ firings[:, which]
 
     found = np.zeros(points.count)
-    for _, which in alike(points, system.measures.written_out(subject).names):
+    for _, which in alike(points, system.measures.inputs(subject)):
         gains, losses = reward(system, subject, points.take(which[:1])).parts()
         with np.errstate(invalid="ignore"):
             found[which] = earned(gains, which) - earned(losses, which)
@@ -51,7 +52,7 @@ def marked(system: System) -> System:
     failure, the measure ``marked_``, is the rate times half the second moment of the time to
     failure. Any model whose MTSF can be found thus has its variance.
     """
-    declared = system.declaration()
+    declared = system.written_out()
 
     def both(states: list[str]) -> list[str]:
         return [copy + state for copy in "ab" for state in states]
@@ -63,11 +64,13 @@ def marked(system: System) -> System:
     ]
     initial = declared["initial"]
     chances = initial if isinstance(initial, dict) else {initial: 1}
+    driving = {normal(str(move.get("clock"))) for move in moves}  # in a member, one may be idle
     clocks = {
         name: clock | {"paused_in": both(clock["paused_in"])}
         if system.clocks[name].paused_in
         else clock
         for name, clock in declared["clocks"].items()
+        if name in driving
     }
     keep = {f"{name}_kept_": name for name in system.scope.declared}  # or they may fall out of use
     declared |= {key: both(list(declared[key])) for key in ("states", "up", "failed")}

@@ -15,7 +15,7 @@ import sympy
 
 from ..model.errors import ModelError, Unsupported
 from ..model.expression import Expression, Query
-from ..model.measures import TimeIn
+from ..model.measures import Mean, TimeIn
 from ..model.system import System
 from ..model.values import Floats, Number, Values
 from .arithmetic.balls import Ball, ball, of_expression, of_sympy
@@ -38,6 +38,7 @@ class Forms:
     """A system's derivation in steps, made when it is first needed and shared by its points."""
 
     def __init__(self, system: System, fixed: Values | None = None) -> None:
+        system = system.member(fixed)
         self.system, self._fixed = system, fixed
         self.means = {mean_name(clock, system.scope.declared): clock for clock in system.clocks}
         self.stars = {
@@ -85,6 +86,11 @@ class Precise:
         system: System | None = None,
         near: bool = False,
     ) -> None:
+        if (
+            forms.system.member({k: parameters[k] for k in forms.system.sizes if k in parameters})
+            is not forms.system
+        ):
+            raise ValueError("these forms are of another member of the family")
         self._near = near
         self.forms, self.system, self._error = forms, system or forms.system, error
         self.parameters = dict(parameters)
@@ -155,7 +161,10 @@ class Precise:
     def _by_elimination(self, name: str) -> Ball | None:
         if self.system.markov and len(self.system.states) <= _MOST_MARKOV:
             with suppress(Unsupported):
-                value = self._analysis.basic(self.system.measures[name])  # type: ignore[arg-type]
+                if isinstance(measure := self.system.measures[name], Mean):
+                    pairs = zip(self._analysis.shares(measure)[:, 0], measure.values, strict=True)
+                    return sum(of_expression(value, self) * share for share, value in pairs)
+                value = self._analysis.basic(measure)  # type: ignore[arg-type]
                 return ball(math.inf) if value is None else ball(0) + value[0]
         return None
 

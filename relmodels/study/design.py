@@ -12,9 +12,10 @@ from ..model.system import System
 from ..model.values import Floats, Values
 from ..solve.arithmetic.outofrange import decimal_of
 from ..solve.numeric import Column, evaluate
-from .crossings import Curve, checked_range, crossings, search_grid
+from .crossings import Curve, checked_range, crossings, search_grid, signed
 
 _WORST = Decimal("Infinity")
+_MOST_SIZES = 10_000
 
 
 class Optimum(NamedTuple):
@@ -51,10 +52,33 @@ def break_even(
     parameters: Values | None,
     level: float,
 ) -> list[float]:
-    """Every value of the parameter in a range at which the quantity crosses a level."""
+    """Every value of the parameter in a range at which the quantity crosses a level.
+
+    For a size, it is each first whole value at which the level is met or has been passed.
+    """
     system.expression(quantity)
     difference = f"({quantity}) - ({level})" if level else quantity
-    return crossings(curve(system, difference, parameter, parameters), *checked_range(between))
+    gap, ends = curve(system, difference, parameter, parameters), checked_range(between)
+    if system.scope.settable(parameter) not in system.sizes:
+        return crossings(gap, *ends)
+    x = _whole_values(system, parameter, *ends)
+    side = np.sign(signed(gap(x)))
+    return [float(at) for at in x[(side == 0) | np.r_[False, side[1:] * side[:-1] < 0]]]
+
+
+def _whole_values(system: System, parameter: str, low: float, high: float) -> Floats:
+    """The values of a size in a range."""
+    if not system.is_whole(system.scope.settable(parameter)):
+        raise ModelError(
+            f"{parameter} decides the states, so the measures change by steps that no search can "
+            "follow; sweep over its values instead"
+        )
+    if not (high - low <= _MOST_SIZES and math.ceil(low) <= high):
+        raise ModelError(
+            f"{parameter} is a size, so its range must hold from 1 to {_MOST_SIZES:,} whole "
+            f"numbers; it is {low:g} to {high:g}"
+        )
+    return np.arange(math.ceil(low), math.floor(high) + 1.0)
 
 
 def optimum(
@@ -65,23 +89,31 @@ def optimum(
     parameters: Values | None,
     minimize: bool,
 ) -> Optimum:
-    """Scan the range, close in on the best point of the scan, and hold it against the ends."""
+    """Scan the range, close in on the best point of the scan, and hold it against the ends.
+
+    A size takes every whole value in the range, and the least wins a tie.
+    """
 
     def costs(text: str, x: Floats) -> list[Decimal]:
         """Decimals order values beyond the range of floats too."""
         found = map(decimal_of, curve(system, text, parameter, parameters)(x).tolist())
         return [_WORST if v.is_nan() else v if minimize else v.copy_negate() for v in found]
 
-    x, text = search_grid(*checked_range(between)), quantity
+    whole, span = system.scope.settable(parameter) in system.sizes, checked_range(between)
+    x, text = _whole_values(system, parameter, *span) if whole else search_grid(*span), quantity
     y = costs(text, x)
     least = min(y)
     if least is _WORST:
         raise ModelError(f"{quantity} is undefined over the whole range")
     ties = sum(math.isclose(v, least, rel_tol=1e-11) for v in y)
-    if ties > 8 and 1e-300 < abs(float(least)) < 1e300:
+    if ties > (1 if whole else 8) and 1e-300 < abs(float(least)) < 1e300:
         # Floats cannot tell the best points apart, but their distance from a round number can.
         text = f"({quantity}) - ({float(least) * (1 if minimize else -1):.10g})"
         y = costs(text, x)
+    if whole:
+        at = float(x[y.index(min(y))])
+        value = curve(system, quantity, parameter, parameters)(np.array([at])).item(0)
+        return Optimum(at, value, at in x[[0, -1]])
     ends = [end for _, end in sorted(zip((y[0], y[-1]), x[[0, -1]].tolist(), strict=True))]
     bests = []
     for _ in range(9):
@@ -119,7 +151,7 @@ def _beats(
     from ..solve.arithmetic.balls import of_expression, precision
     from ..solve.precise import Forms, Precise
 
-    forms, expression = Forms(system), system.expression(quantity)
+    forms, expression = Forms(system.member(parameters)), system.expression(quantity)
     fixed = system.scope.points(parameters).fixed
     name, error = system.scope.settable(parameter), 1e-12 if system.markov else 1e-10
     with precision(2000):

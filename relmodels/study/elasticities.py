@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..model.errors import listing
 from ..model.expression import Expression, Query, as_fraction, in_order
-from ..model.measures import FirstFailure
+from ..model.measures import FirstFailure, Mean
 from ..model.system import System
 from ..model.values import Values
 from ..solve.arithmetic.balls import Ball, ball, of_expression, precision
@@ -41,12 +41,19 @@ _STENCILS = [
 def elasticities(
     system: System, parameters: Values | None = None, measures: Iterable[str] | None = None
 ) -> pd.DataFrame:
-    """A row per parameter. An entry whose six digits cannot be found is NaN, with a warning."""
+    """A row per parameter that is no size.
+
+    An entry whose six digits cannot be found is NaN, with a warning.
+    """
+    system = system.member(parameters)
     expressions = {text: system.expression(text) for text in asked(system, measures)}
     points, forms = system.points(parameters), Forms(system)
     system.scope.require(points, (e for text in expressions.values() for e in _parts(system, text)))
     system.check(points)
     fixed, rows, withheld = points.fixed, {}, []
+    if system.sizes:
+        message = f"a size changes by steps and has no elasticity; sweep {listing(system.sizes)}"
+        warnings.warn(message, stacklevel=3)
     centre = Precise(forms, fixed, _ROUNDING, near=True)
 
     @cache
@@ -62,7 +69,7 @@ def elasticities(
 
     with precision(_BITS):
         bases = {text: of_expression(e, centre) for text, e in expressions.items()}
-        for name in fixed:
+        for name in (name for name in fixed if name not in system.sizes):
             rows[name] = [math.nan] * len(bases)
             for k, (text, base) in enumerate(bases.items()):
                 if not base.is_finite() or base.contains(0):
@@ -84,6 +91,8 @@ def _parts(system: System, expression: Expression) -> list[Expression]:
     """An expression, and those of the measures that it rests on."""
     used = in_order(system.measures, system.measures.keys() & expression.mentions, "measures")
     parts = [m for k in used if isinstance(m := system.measures[k], Expression)]
+    means = (m for k in used if isinstance(m := system.measures[k], Mean))
+    parts += [value for mean in means for value in mean.values.samples()]
     inside = (e for k in used if isinstance(k, Query) for e in k.arguments)
     return [expression, *parts, *(part for e in inside for part in _parts(system, e))]
 
@@ -101,7 +110,7 @@ def _uses(system: System, expression: Expression) -> set[str]:
     if all(stopped):
         moves &= ~system.is_failed[system.source]
     clocks = [*system.clocks.values()]
-    parts = [system.weights.expressions[row] for row in np.unique(system.weights.row[moves])]
+    parts = system.weights.expressions.samples(system.weights.row[moves])
     parts += [system.weights.expressions[row] for row in system.weights.initial]
     for number in set(np.unique(system.weights.clock[moves]).tolist()) - {-1}:
         parts += clocks[number].arguments.values()

@@ -37,4 +37,9 @@ def sweep(
     columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
     names = asked(system, measures)
     results = evaluate(system, system.points(parameters, columns), names)
+    columns |= {
+        k: v.astype(np.int64)
+        for k, v in columns.items()
+        if system.is_whole(k) and abs(v).max() < 1e18
+    }
     return pd.DataFrame(columns | results, copy=False)

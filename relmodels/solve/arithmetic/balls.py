@@ -53,7 +53,9 @@ def _power(base: Ball, exponent: Ball) -> Ball:
 def of_expression(expression: Expression, scope: Scope) -> Ball:
     """The value of a parsed expression."""
     calls = {name: partial(scope.call, name) for kind, name in expression.steps if kind == "unary"}
-    operations: dict[str, Callable[..., Any]] = calls | OPERATORS | _ELEMENTARY | {"^": _power}
+    operations: dict[str, Callable[..., Any]] = (
+        calls | OPERATORS | _ELEMENTARY | {"^": _power, "min": arb.min, "max": arb.max}
+    )
     values = {name: scope.value(name) for name in expression.names}
     return expression.evaluate(values, ball, operations)
 

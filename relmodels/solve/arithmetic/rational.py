@@ -47,6 +47,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 _SYMPY = OPERATORS | {"^": _power, "exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt}
+_SYMPY |= {"min": sympy.Min, "max": sympy.Max}
 
 
 def as_sympy(expression: Expression, values: Values | None = None) -> sympy.Expr:

@@ -216,5 +216,5 @@ def _refusal(
     else:
         cause += f"lets {named(after)} go on with different ages"
     return Unsupported(
-        f"{cause}. No exact method here covers that; use simulate", ("transitions", k)
+        f"{cause}. No exact method here covers that; use simulate", system.graph.place(k)
     )

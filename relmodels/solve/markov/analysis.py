@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...model.measures import Count, FirstFailure, TimeIn
+from ...model.measures import Count, FirstFailure, Mean, TimeIn
 from ...model.system import System
 from ...model.values import Mask
-from ..arithmetic.arrays import Array, total
+from ..arithmetic.arrays import Array, sum_by, total
 from .kernel import Kernel, markov_kernel
 from .longrun import Initial, LongRun, Passage, first_passage, long_run
 
@@ -41,6 +41,10 @@ class Analysis:
         if isinstance(measure, TimeIn):
             return total(self.long_run.occupancy[measure.states])
         return self.long_run.count(measure.transitions)
+
+    def shares(self, measure: Mean) -> Array:
+        """The long-run fraction of time at each of the values of a mean."""
+        return sum_by(self.long_run.occupancy, measure.row, len(measure.values))
 
 
 def initial_of(system: System, table: Array, present: Mask) -> Initial:

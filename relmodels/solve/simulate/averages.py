@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...model.measures import Count, TimeIn
+from ...model.measures import Count, Mean, TimeIn
+from ...model.rewards import basic_reward
 from ...model.values import Floats, Indices, Mask
 from .experiments import Averages, Laboratory
-from .intervals import Estimate, Finding, Intervals, withheld
+from .intervals import Estimate, Finding, Intervals, exactly, withheld
 from .rules import Rules
 from .unseen import SEEN, unseen
 
@@ -15,26 +16,39 @@ _TOO_RARE = withheld("it, or its opposite, is too rare to observe")
 
 
 def from_averages(
-    rules: Rules, intervals: Intervals, laboratory: Laboratory, generator: np.random.Generator
+    rules: Rules,
+    intervals: Intervals,
+    laboratory: Laboratory,
+    generator: np.random.Generator,
+    wanted: list[str],
 ) -> tuple[dict[str, Finding], dict[str, Estimate]]:
-    """The measures of time and the counts, and then the states."""
+    """The measures of time, the counts and the ``wanted`` means, and then the states."""
     system, size, lasting = rules.system, len(rules.start), rules.whole.lasting
     sets = {
         k: np.isin(np.arange(size), m.states)
         for k, m in system.measures.items()
         if isinstance(m, TimeIn)
     }
+    means = {
+        k: basic_reward(system, k, rules.points).state
+        for k in wanted
+        if isinstance(system.measures[k], Mean)
+    }
     every = np.arange(len(system.source))
     counts = {
         k: np.isin(every, m.transitions) for k, m in system.measures.items() if isinstance(m, Count)
     }
-    states = np.arange(size) if size <= LISTED else _lumps([lasting, *sets.values()], size)
+    states = (
+        np.arange(size)
+        if size <= LISTED
+        else _lumps([lasting, *sets.values(), *means.values()], size)
+    )
     transitions = _lumps(list(counts.values()), len(every))
     averages = laboratory.averages(states, transitions, generator)
     listed = system.states if size <= LISTED else ()
     if averages is None or not _settled(rules, averages, states):
         none = withheld("the paths did not settle into their long run")
-        return dict.fromkeys([*sets, *counts], none), dict.fromkeys(listed, none.value)
+        return dict.fromkeys([*sets, *means, *counts], none), dict.fromkeys(listed, none.value)
 
     paths = averages.time.shape[1]
     missed = unseen(rules, averages.fired, rules.possible, lasting, paths)
@@ -63,7 +77,20 @@ def from_averages(
         lost = rate * (missed.time.sum() / watched + elsewhere) if possible and rate else 0
         return intervals.supported(sample, lost + missed.firings[mask].sum() / watched, rate)
 
+    def mean(worth: Floats) -> Finding:
+        time, values = averages.time.mean(axis=0), np.zeros(averages.time.shape[2])
+        values[states] = worth
+        sample, usual = time @ values, values[time.sum(axis=0).argmax()]
+        if (worth[lasting] == usual).all():
+            return exactly(usual)
+        away = time @ abs(values - usual)
+        if np.count_nonzero(away) < SEEN:
+            return _TOO_RARE
+        margin = missed.time @ abs(worth - sample.mean()) / watched + elsewhere * np.ptp(worth)
+        return intervals.supported(sample, margin, away.mean(), worth.min(), worth.max())
+
     found = {name: fraction(mask) for name, mask in sets.items()}
+    found |= {name: mean(worth) for name, worth in means.items()}
     found |= {name: frequency(mask) for name, mask in counts.items()}
     return found, {name: fraction(np.arange(size) == i).value for i, name in enumerate(listed)}
 
@@ -85,7 +112,7 @@ def _settled(rules: Rules, averages: Averages, states: Indices) -> bool:
     return bool((abs(drift.mean(axis=0)) <= 5 * drift.std(axis=0) / len(drift) ** 0.5 + 1e-9).all())
 
 
-def _lumps(masks: list[Mask], size: int) -> Indices:
+def _lumps(masks: list[np.ndarray], size: int) -> Indices:
     """Number the items so that those in the same sets share a number."""
     if not masks:
         return np.zeros(size, np.intp)

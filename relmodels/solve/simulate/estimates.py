@@ -12,7 +12,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ...model.errors import ModelError
-from ...model.measures import Count, TimeIn
+from ...model.measures import Accumulating
 from ...model.system import System
 from ...model.times import checked_times
 from ...model.values import Values
@@ -84,6 +84,7 @@ def simulate(
         raise ModelError(f"events must be from 100,000 to 1e12, not {events!r}")
     if not isinstance(confidence, Real) or not 0 < confidence < 1:
         raise ModelError(f"the confidence must lie between 0 and 1, not {confidence!r}")
+    system = system.member(parameters)
     points, times = system.points(parameters), checked_times(system, at)
     formulas = Formulas(system, points, asked(system, measures))
     of_lives = {k: q for k, q in formulas.questions.items() if q.function in UNTIL_FAILURE}
@@ -106,8 +107,10 @@ def simulate(
         laboratory = Laboratory(rules, int(events) // (3 if timed else 2), bar.update)
         if of_lives or "mtsf" in formulas.basics:
             findings[0] = from_lifetimes(rules, intervals, laboratory, streams[0], of_lives)
-        if any(isinstance(system.measures[name], TimeIn | Count) for name in formulas.basics):
-            findings[1], states = from_averages(rules, intervals, laboratory, streams[1])
+        if any(isinstance(system.measures[name], Accumulating) for name in formulas.basics):
+            findings[1], states = from_averages(
+                rules, intervals, laboratory, streams[1], formulas.basics
+            )
         if timed:
             findings[2], transient = from_moments(
                 rules, intervals, laboratory, streams[2], of_moments, times

@@ -219,7 +219,8 @@ class Laboratory:
         self, states: Indices, transitions: Indices, generator: np.random.Generator
     ) -> Averages | None:
         """Time averages per path, with the states and the transitions lumped as given."""
-        count = int(np.clip(self._budget // 5000, 100, 2000))
+        room = 10_000_000 // (states.max(initial=0) + 1)  # a mean may have very many values
+        count = int(np.clip(min(self._budget // 5000, room), 100, 2000))
         steps = max(self._budget // max(count, _OVERHEAD), 50)
         pilot = Paths(self._rules, 50, generator)
         last = np.zeros(50)

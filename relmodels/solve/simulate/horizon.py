@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...model.laws import Law
-from ...model.measures import Count, TimeIn
-from ...model.rewards import Reward, in_states
-from ...model.system import System
+from ...model.measures import Accumulating
+from ...model.rewards import Reward, basic_reward
 from ...model.values import Floats, Mask
 from .averages import LISTED
 from .experiments import Laboratory, Moments
@@ -36,7 +35,7 @@ def from_moments(
     """The answer to each question, and a mapping for each of the ``times``."""
     system = rules.system
     listed = system.states if len(system.states) <= LISTED else ()
-    basics = _basics(system) if times.size else {}
+    basics = _basics(rules) if times.size else {}
     totals = {k: q.reward for k, q in questions.items() if q.function == "total" and q.reward}
     rewards = basics | totals
     every = np.unique(np.r_[times, [q.argument for q in questions.values()]])
@@ -68,17 +67,10 @@ def from_moments(
     return found, [records[t] for t in times.tolist()]
 
 
-def _basics(system: System) -> dict[str, Reward]:
-    """The measures of time and the counts, as rewards."""
-    found = {}
-    for name, measure in system.measures.items():
-        if isinstance(measure, TimeIn | Count):
-            found[name] = reward = in_states(system, np.zeros(len(system.states)))
-            if isinstance(measure, TimeIn):
-                reward.state[measure.states] = 1
-            else:
-                reward.firing[measure.transitions] = 1
-    return found
+def _basics(rules: Rules) -> dict[str, Reward]:
+    """The measures of time, the means and the counts, as rewards."""
+    names = (name for name, m in rules.system.measures.items() if isinstance(m, Accumulating))
+    return {name: basic_reward(rules.system, name, rules.points) for name in names}
 
 
 class _Moment:
@@ -118,7 +110,7 @@ class _Moment:
             return exactly(sample[0])
         if not clocks.size and len(levels) == 2:
             return _spread(intervals.proportion(sample == levels[1], *levels), among)
-        rounding, kinds = 0.0, rates.copy()
+        rounding, reset, kinds = 0.0, 0.0, rates.copy()
         for c in clocks:
             law, share = rules.laws[c], shares[c + 1]
             running = share[state] != 0
@@ -132,11 +124,13 @@ class _Moment:
             sample[running] += part
             rounding += 1e-5 * abs(part).sum() / len(sample)
             kinds += share / width
+            # A move that the paths seldom or never made may have left the clock another age.
+            reset += abs(part).max(initial=0) * self._missed.departures.sum() / len(sample)
         # The spread of the sample says nothing of the values that it seldom or never has.
         values, kind = np.unique(kinds, return_inverse=True)
         rare = states & (np.bincount(kind[state], minlength=len(values)) < SEEN)[kind]
         furthest = abs(kinds[rare] - sample.mean()).max(initial=0)
-        margin = rounding + furthest * intervals.most(int(rare[state].sum()), len(state))
+        margin = rounding + reset + furthest * intervals.most(int(rare[state].sum()), len(state))
         timed = shares[1:, states]
         least = levels[0] if (timed >= 0).all() else -math.inf
         most = levels[-1] if (timed <= 0).all() else math.inf

@@ -31,6 +31,7 @@ class Rules:
     """
 
     def __init__(self, system: System, points: Points) -> None:
+        self.points = points
         self.system, table = system, system.check(points)[:, 0]
         self.weights = weights = table[system.weights.row]
         clocks, size = list(system.clocks.values()), len(system.states)

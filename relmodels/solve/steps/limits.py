@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 
 from ...model.expression import Expression
-from ...model.measures import Count, FirstFailure, TimeIn
+from ...model.measures import Accumulating, Count, FirstFailure, Mean, TimeIn
 from ..markov.eliminate import Chain
 from ..markov.longrun import classes, graph, reachable
 from .curves import Curve
@@ -45,15 +45,16 @@ class Limits:
         self.number = {name: k for k, name in enumerate(basic)}
         self.starts = quantities.periods.weights.starts
         self._terms: dict[str, dict[int, Term]] = {}
+        self._worths: dict[str, dict[int, sympy.Expr]] = {}
 
-    def form(self, name: str, measure: TimeIn | Count | FirstFailure) -> sympy.Expr:
+    def form(self, name: str, measure: Accumulating | FirstFailure) -> sympy.Expr:
         """A measure in defined symbols."""
         if isinstance(measure, FirstFailure):
             return self._mtsf()
         terms, parts = self.terms(name), []
         for c, (chance, weights, length) in enumerate(self._ends):
             if length is None:  # a state that is never left
-                parts.append(chance * int(isinstance(measure, TimeIn) and min(weights) in terms))
+                parts.append(chance * self._worth(name).get(min(weights), 0))
             else:
                 total = sympy.Add(*(u * terms[i].total for i, u in weights.items() if i in terms))
                 parts.append(chance * self._define("N", self.number[name], c, total) / length)
@@ -63,7 +64,7 @@ class Limits:
         """The letter of a measure's recursion, that of its free term, and their superscript."""
         if name == "availability":
             return "A", "M", ""
-        own, term = "BW" if isinstance(self._system.measures[name], TimeIn) else "VH"
+        own, term = "VH" if isinstance(self._system.measures[name], Count) else "BW"
         return own, term, str(self.number[name])
 
     def terms(self, name: str) -> dict[int, Term]:
@@ -73,12 +74,25 @@ class Limits:
             self._terms[name] = {i: term for i, term in found.items() if term}
         return self._terms[name]
 
+    def _worth(self, name: str) -> dict[int, sympy.Expr]:
+        """What time counts for in each state where it counts."""
+        if name not in self._worths:
+            measure, found = self._system.measures[name], {}
+            if isinstance(measure, TimeIn):
+                found = dict.fromkeys(measure.states.tolist(), sympy.S.One)
+            elif isinstance(measure, Mean):
+                values = self.quantities.periods.weights.values(measure)
+                found = {i: values[row] for i, row in enumerate(measure.row) if values[row] != 0}
+            self._worths[name] = found
+        return self._worths[name]
+
     def _term(self, name: str, row: Row) -> Term | None:
         measure, period = self._system.measures[name], row.period
-        if isinstance(measure, TimeIn):
-            if not (states := period.states.intersection(measure.states.tolist())):
+        if isinstance(measure, TimeIn | Mean):
+            worth = self._worth(name)
+            if not (states := sorted(i for i in period.states if i in worth)):
                 return None
-            curve = period.time_in(states)
+            curve = period.curve({i: worth[i] for i in states}, None)
         else:
             assert isinstance(measure, Count)
             counted = set(measure.transitions.tolist())

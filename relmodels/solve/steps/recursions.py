@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy
 
 from ...model.errors import listing
-from ...model.measures import Count, TimeIn, declaration
+from ...model.measures import Count, Mean, TimeIn, declaration
 from ...typeset.document import Both, Prose
 from .quantities import Row
 from .writing import MOST_ROWS, Line, Part, Writer, joined_by
@@ -90,14 +90,16 @@ class Recursions(Writer):
         measure, states = self._system.measures[name], self._system.states
         if isinstance(measure, TimeIn):
             return f"one of {listing((states[i] for i in measure.states), 30) or 'no states'}"
+        if isinstance(measure, Mean):
+            return getattr(measure.declared, "text", name)
         assert isinstance(measure, Count)
-        pairs = declaration(measure, self._system.graph)["count"]
+        pairs = declaration(Count(measure.transitions), self._system.graph)["count"]
         return f"moves {listing(map(' → '.join, pairs), 30)}"
 
     def _long_run(self, name: str) -> Iterator[Part]:
         rows, terms, s = self._quantities.rows(False), self._limits.terms(name), self._s.latex
         own, free, k = self._limits.letters(name)
-        count = not isinstance(self._system.measures[name], TimeIn)
+        count = isinstance(self._system.measures[name], Count)
 
         def recursion(i: int, row: Row, stars: int) -> Line:
             counted = terms[i].counted if i in terms else frozenset()
@@ -113,6 +115,7 @@ class Recursions(Writer):
         above = f"^{{({k})}}" * bool(k)
         shown = {i: term.curve.shown for i, term in terms.items() if not term.counted}
         what = "the mean number of %s by $t$" if count else "the chance of being in %s at $t$"
+        what = "the mean of %s at $t$" if isinstance(self._system.measures[name], Mean) else what
         same = f", and ${free}_i{above}(t)$ the same before the next regeneration" * bool(shown)
         yield Prose(
             f"From a regeneration in $i$, let ${own}_i{above}(t)$ be {what}{same}.",

@@ -34,6 +34,7 @@ class Steps(Results):
         measures: Iterable[str] | None = None,
         partly: bool = False,
     ) -> None:
+        system = system.member(parameters)
         weights = SymbolicWeights(system, parameters)
         self._limits = Limits(Quantities(weights))
         self._names = names = self._limits.quantities.names

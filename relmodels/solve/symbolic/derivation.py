@@ -9,7 +9,7 @@ import sympy
 
 from ...model.errors import Unsupported
 from ...model.expression import Expression, Query, in_order
-from ...model.measures import Count, FirstFailure, TimeIn
+from ...model.measures import Accumulating, FirstFailure, Mean
 from ...model.syntax import MAX_LENGTH
 from ...model.system import System
 from ...model.values import Values
@@ -43,7 +43,8 @@ class Derivation(Results):
         measures: Iterable[str] | None = None,
         partly: bool = False,
     ) -> None:
-        self._system, self._weights = system, SymbolicWeights(system, parameters)
+        self._system = system = system.member(parameters)
+        self._weights = SymbolicWeights(system, parameters)
         self._parts = cache(self._build)
         self._analysis = Analysis(system, self._kernel, self._initial)
         forms, self.short, self.missing = each_measure(
@@ -88,9 +89,20 @@ class Derivation(Results):
         table = np.array([field(weight) for weight in weights.distinct], object).reshape(-1, 1)
         return initial_of(self._system, table, weights.present)
 
-    def _basic(self, name: str, measure: TimeIn | Count | FirstFailure) -> sympy.Expr:
+    def _basic(self, name: str, measure: Accumulating | FirstFailure) -> sympy.Expr:
+        if isinstance(measure, Mean):
+            return self._mean(measure)
         value = self._analysis.basic(measure)
         return sympy.oo if value is None else self._closed(value[0])
+
+    def _mean(self, measure: Mean) -> sympy.Expr:
+        """A sum over the products of parameters in the values, each with one fraction."""
+        shares, terms = self._analysis.shares(measure)[:, 0], dict[sympy.Expr, Any]()
+        for share, value in zip(shares, self._weights.values(measure), strict=True):
+            for term in sympy.Add.make_args(value):
+                number, rest = term.as_coeff_Mul(rational=True)
+                terms[rest] = terms.get(rest, 0) + share * self._parts(False)[2](number)
+        return sympy.Add(*(rest * self._closed(total) for rest, total in terms.items()))
 
     def equations(self) -> Equations:
         """The measures, typeset."""
@@ -117,7 +129,7 @@ def basic_first(system: System, names: Iterable[str]) -> list[str]:
 def each_measure(
     weights: SymbolicWeights,
     names: list[str],
-    basic: Callable[[str, TimeIn | Count | FirstFailure], sympy.Expr],
+    basic: Callable[[str, Accumulating | FirstFailure], sympy.Expr],
     partly: bool,
 ) -> tuple[dict[str, sympy.Expr], dict[str, sympy.Expr], dict[str, Unsupported]]:
     """Some measures written out, then with all that they use under its name, and the refusals.

@@ -5,6 +5,7 @@ import sympy
 
 from ...model.errors import ModelError
 from ...model.expression import as_fraction
+from ...model.measures import Mean
 from ...model.system import System
 from ...model.values import Indices, Points, Values
 from ..arithmetic.rational import Field, as_sympy
@@ -13,13 +14,15 @@ from .transforms import Transform
 
 
 class SymbolicWeights:
-    """Only the given ``parameters`` become numbers. ``live`` marks what can fire.
+    """Only sizes and the given ``parameters`` become numbers. ``live`` marks what can fire.
 
     ``starts`` has the chance of each state in which the system can be at time 0.
     """
 
     def __init__(self, system: System, parameters: Values | None) -> None:
-        given = system.scope.given(parameters)
+        system = system.member(parameters)
+        given = {name: system.variables.sizes[name] for name in system.sizes if system.variables}
+        given |= system.scope.given(parameters)
         system.check(points := Points(given))
         self.system = system
         self.parameters = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
@@ -44,6 +47,13 @@ class SymbolicWeights:
     def of(self, transitions: Indices) -> list[sympy.Expr]:
         """The rate, probability or share of each of some transitions."""
         return [self.distinct[row] for row in self.system.weights.row[transitions]]
+
+    def values(self, measure: Mean) -> list[sympy.Expr]:
+        """The distinct values of which a measure is the mean."""
+        values = [as_sympy(value, self.parameters) for value in measure.values]
+        if any(value.has(sympy.zoo, sympy.nan) for value in values):
+            raise ModelError("a mean divides by zero")
+        return values
 
     def transform(self, clock: str) -> Transform:
         """A clock's Laplace transform and mean."""

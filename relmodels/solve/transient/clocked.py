@@ -59,6 +59,8 @@ class ClockCourse:
             lambda listed: Renewal([*sections, others], start, follows & listed, self._final, slots)
         )
         self._pace = _pace(setting, sections, live & ~(stop & system.is_failed[system.source]))
+        self.grid = Fraction(0) if self._pace.spread else self._pace.grid
+        """The probabilities jump only at its multiples; if it is 0, never."""
         arrivals = np.flatnonzero(self._final[system.target])
         self._arrivals = csr_array(
             (np.ones(len(arrivals)), (system.target[arrivals], size + arrivals)), (size, slots)
@@ -133,8 +135,9 @@ class ClockCourse:
             except Crowded:
                 known, listed = np.array([first, 0 * first]), False
             if (key, listed) not in self._inversions:
+                jumps = not self._pace.spread and (bool(self._pausing) or not listed)
                 self._inversions[key, listed] = Inversion(
-                    self._renewal(listed), self._pace, earnings, key is None
+                    self._renewal(listed), self._pace, earnings, key is None, jumps
                 )
             rest = self._inversions[key, listed].at(t, known[0])
             value[row] = known[0] + rest.value

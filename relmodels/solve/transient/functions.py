@@ -1,7 +1,9 @@
 """The functions of time in expressions, at many points. Points that move alike share a course."""
 
 import math
+import operator
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -80,10 +82,8 @@ class History:
                 raise FloatingPointError
             return above(t)[0] <= 0
 
-        def between(low: float, high: float) -> float:
-            middle = math.sqrt(low * high) if high > 4 * low > 0 else (low + high) / 2
-            return math.floor(middle) if self.system.discrete else middle
-
+        discrete = self.system.discrete
+        grid = Fraction(1 if discrete else getattr(self.course(True), "grid", 0))
         try:
             if passed(0):
                 return 0, 0
@@ -92,10 +92,13 @@ class History:
                 if high >= 1e150:
                     return math.inf, 0
                 low, high, factor = high, min(high * factor, 1e150), factor * 2
-            discrete = self.system.discrete
-            while low < (middle := between(low, high)) and (discrete or high > 4 * low):
+            while high > 4 * low and not (discrete or high < 1e-290):
+                middle = math.sqrt(low * high) if low else high / 16
                 low, high = (low, middle) if passed(middle) else (middle, high)
-            if discrete:
+            # The level may be passed in a jump, and times just after one are dear and rough.
+            while grid and (middle := _multiple_between(low, high, grid)):
+                low, high = (low, middle) if passed(middle) else (middle, high)
+            if discrete or (grid and operator.gt(*above(high * (1 - 1e-13)))):
                 return high, 0
             t = brentq(lambda t: above(t)[0] or -1e-300, low, high, xtol=1e-300, rtol=1e-13)
         except (FloatingPointError, ValueError):
@@ -105,6 +108,11 @@ class History:
             if early > first and -late >= second:
                 return t, t * width
         return t, t
+
+
+def _multiple_between(low: float, high: float, grid: Fraction) -> float | None:
+    nearest = float(round(Fraction((low + high) / 2) / grid) * grid)
+    return nearest if low < nearest < high else None
 
 
 def over_time(system: System, points: Points, query: Query, known: dict[Any, History]) -> Found:
@@ -120,7 +128,7 @@ def over_time(system: System, points: Points, query: Query, known: dict[Any, His
             known.clear()
             known[key] = History(system, some.take(slice(1)))
         history = known[key]
-        for _, part in alike(some, subject.names if subject else ()):
+        for _, part in alike(some, system.measures.inputs(subject) if subject else ()):
             rows = which[part]
             distinct, first, back = np.unique(given[rows], return_index=True, return_inverse=True)
             try:

@@ -63,9 +63,15 @@ class Pace(NamedTuple):
 
 
 class Inversion:
-    """Some rewards of one system. With ``absolute``, errors are held against 1."""
+    """Some rewards of one system. With ``absolute``, errors are held against 1.
 
-    def __init__(self, renewal: Renewal, pace: Pace, earnings: Earnings, absolute: bool) -> None:
+    ``jumps`` is whether some fixed times were left to it, which the schedule could not take.
+    """
+
+    def __init__(
+        self, renewal: Renewal, pace: Pace, earnings: Earnings, absolute: bool, jumps: bool
+    ) -> None:
+        self._jumps = jumps
         self._renewal, self._pace, self._earnings = renewal, pace, earnings
         self._absolute, self._ripple = absolute, cache(self._measure_ripple)
         self._summed, self._instant = (part.sum(axis=1) > 0 for part in earnings[::-1])
@@ -81,7 +87,8 @@ class Inversion:
     def at(self, t: float, known: Floats) -> Found:
         """The inverse at t. Its error matters beside its sum with what is ``known``."""
         value, error = np.zeros((2, len(known)))
-        begun = (t > self._earliest) | (self._instant & (t == self._earliest) & (t > 0))
+        just = (t >= self._earliest * (1 - 1e-14)) & (t > 0)
+        begun = (t > self._earliest) | ((self._instant | self._jumps) & just)
         wanted = begun & (self._summed | (t < self._latest)) & np.isfinite(known)
         if not (rewards := np.flatnonzero(wanted)).size:
             return Found(value, error)

@@ -104,6 +104,7 @@ def transient(
     system: System, times: Iterable[float] | float, parameters: Values | None = None
 ) -> Transient:
     """Solve the system twice: as it is, and with failure final."""
+    system = system.member(parameters)
     checked, points = checked_times(system, times), system.points(parameters)
     history = History(system, points)
     pairs = [history.course(stop).states(checked) for stop in (False, True)]

@@ -54,7 +54,11 @@ class Checker:
     """
 
     def __init__(self, system: System, parameters: Values | None = None) -> None:
-        self._system, self._fixed = system, system.scope.given(parameters)
+        self._system = system = system.member(parameters)
+        # A formula is about one member of a family, so its sizes stay as they are.
+        self._fixed = {name: system.parameters[name] for name in system.sizes} | system.scope.given(
+            parameters
+        )
         self.notation = Notation(system, self._fixed)
         self._abbreviations: dict[str, Expression] = {}
         self._letters: dict[str, str] = {}

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from difflib import SequenceMatcher
-from functools import partial
+from functools import partial, reduce
 from itertools import chain, combinations, islice
 from math import comb
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....model.errors import ModelError
-from ....model.expression import OPERATORS
+from ....model.expression import EXTREMES, OPERATORS
 from ....model.syntax import Node, tree
 from .edits import Choices, Edit, bracket_edits, edits, spliced
 from .probe import Probe
@@ -49,6 +49,8 @@ def _values(
     parts = [_values(part, probe, changes, count) for part in node.parts]
     if node.kind in ("number", "name"):
         value: Any = np.float64(word if node.kind == "number" else probe.value(word))
+    elif node.kind == "call" and word in EXTREMES:
+        value = reduce(np.minimum if word == "min" else np.maximum, parts)
     elif node.kind == "call":
         value = probe.call(word, parts[0])
     else:

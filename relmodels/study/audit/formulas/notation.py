@@ -10,7 +10,7 @@ import sympy
 
 from ....model.errors import ModelError, Unsupported, unknown
 from ....model.expression import FUNCTIONS
-from ....model.measures import Count, FirstFailure, TimeIn
+from ....model.measures import Accumulating, FirstFailure
 from ....model.names import ALIASES, resolve
 from ....model.syntax import PATH
 from ....model.system import System
@@ -89,7 +89,7 @@ class Notation(Forms):
     @cached_property
     def unknowns(self) -> dict[str, tuple[str, int]]:
         """``busy_1`` is the transform of that measure's recursion, from a regeneration in 1."""
-        lasting = (k for k, m in self.system.measures.items() if isinstance(m, TimeIn | Count))
+        lasting = (k for k, m in self.system.measures.items() if isinstance(m, Accumulating))
         kinds = {"failure": True, "reliability": True} | dict.fromkeys(lasting, False)
         return {
             f"{kind}_{self._label(i).lstrip('_')}": (kind, i)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....model.errors import ModelError
-from ....model.expression import FUNCTIONS, Expression
+from ....model.expression import EXTREMES, FUNCTIONS, Expression
 from ....model.syntax import Node, tree
 from ....solve.arithmetic.balls import ball, of_expression, precision
 from ....typeset.letters import greek_like
@@ -90,7 +90,11 @@ class Probe:
                 word in notation.stars
             )
             argument = text[node.tokens[0].end : node.end]
-            names = [] if word in FUNCTIONS else [*others, f"{word}_bar", word.removesuffix("_bar")]
+            names = (
+                []
+                if word in (*FUNCTIONS, *EXTREMES)
+                else [*others, f"{word}_bar", word.removesuffix("_bar")]
+            )
             return {k: self.value(k + argument) for k in names if k != word}
 
         factors = {"2": 2.0, "3": 3.0}

@@ -1,0 +1,172 @@
+"""The states that can be reached, where a state is a point of whole numbers in a box.
+
+Going from neighbour to neighbour would cost a round of array operations per step of the longest
+path. So many candidates are tried at once, and a search of their graph keeps those that are
+reached: first a growing window of the box, and where that is mostly empty, the frontier, carried
+ahead when it repeats itself.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .errors import ModelError
+from .rule import MAX_STATES
+from .values import Floats, Indices, Mask
+
+Keys = Any
+"""States by their place in a box: 64-bit integers, or Python's own where those would overflow."""
+Move = tuple[Indices, dict[int, Floats]]
+"""The states in which a rule applies, and there the new value of each variable that it sets."""
+Moves = Callable[[list[Floats]], Iterable[Move]]
+
+_CELLS = 40_000_000
+"""States times rules and variables in a window. It bounds the memory."""
+_CHUNK, _THIN, _TRAIL = 20_000, 200, 48
+
+
+class Box:
+    """A range for each variable. Keys run in the order of the variables' values."""
+
+    def __init__(self, low: list[int], high: list[int]) -> None:
+        self.low, self.high = low, high
+        self.widths = [b - a + 1 for a, b in zip(low, high, strict=True)]
+        self.strides = [math.prod(self.widths[at + 1 :]) for at in range(len(low))]
+        self.volume = math.prod(self.widths)
+        self._type = np.int64 if self.volume < 2**62 else object
+
+    def _whole(self, values: Floats) -> Keys:
+        return values.astype(np.int64).astype(self._type, copy=False)
+
+    def keys(self, columns: list[Floats]) -> Keys:
+        parts = zip(columns, self.low, self.strides, strict=True)
+        return sum(self._whole(column - low) * stride for column, low, stride in parts)
+
+    def columns(self, keys: Keys) -> list[Floats]:
+        parts = zip(self.low, self.widths, self.strides, strict=True)
+        return [(keys // stride % width).astype(float) + low for low, width, stride in parts]
+
+    def holds(self, move: Move) -> Mask:
+        """Which of a rule's targets lie in the box."""
+        inside = np.ones(len(move[0]), bool)
+        for at, value in move[1].items():
+            inside &= (self.low[at] <= value) & (value <= self.high[at])
+        return inside
+
+    def ends(self, keys: Keys, columns: list[Floats], move: Move) -> tuple[Indices, Keys]:
+        """The states from which a rule stays in the box, and the keys of its targets."""
+        inside = self.holds(move)
+        source = move[0][inside]
+        target = keys[source]
+        for at, value in move[1].items():
+            target += self._whole(value[inside] - columns[at][source]) * self.strides[at]
+        return source, target
+
+
+def reachable(box: Box, starts: list[Floats], moves: Moves, rules: int) -> Keys:
+    """The keys of the states, in order. A move that leaves the box is not followed."""
+    most = min(_CELLS // (rules + len(starts)), 3 * MAX_STATES // 2)
+    found = starts
+    low, high = ([int(end(column)) for column in starts] for end in (np.min, np.max))
+    sides = {(at, side) for at in range(len(starts)) for side in (0, 1)}
+    while sides:
+        count = len(found[0])
+        room = min(most, max(200 * count, 5000))
+        windows = (_wider(box, low, high, sides, f) for f in (4096, 256, 64, 16, 4, 2, 1.4))
+        window = next((each for each in windows if each.volume <= room), None)
+        if window is None:
+            return _by_frontier(box, box.keys(found), moves)
+        keys = np.arange(window.volume)
+        columns = window.columns(keys)
+        made = list(moves(columns))
+        ends = [window.ends(keys, columns, move) for move in made]
+        reached = _search(window.volume, ends, window.keys(starts))
+        _limit(int(reached.sum()))
+        found, low, high, sides = [c[reached] for c in columns], window.low, window.high, set()
+        for move in made:
+            taken = reached[move[0]] & box.holds(move)
+            for at, value in move[1].items():
+                beyond = (value < low[at], value > high[at])
+                sides |= {(at, side) for side in (0, 1) if (beyond[side] & taken).any()}
+    return box.keys(found)
+
+
+def _wider(
+    box: Box, low: list[int], high: list[int], sides: set[tuple[int, int]], factor: float
+) -> Box:
+    ends = [low.copy(), high.copy()]
+    for at, side in sides:
+        more = math.ceil((high[at] - low[at] + 1) * (factor - 1))
+        ends[side][at] = (
+            min(high[at] + more, box.high[at]) if side else max(low[at] - more, box.low[at])
+        )
+    return Box(*ends)
+
+
+def _limit(count: int) -> None:
+    if count > MAX_STATES:
+        raise ModelError(f"the variables give more than {MAX_STATES:,} states", ("variables",))
+
+
+def _search(size: int, ends: list[tuple[Indices, Indices]], starts: Indices) -> Mask:
+    """Which of some numbered states can be reached."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    pairs = [*ends, (np.full(len(starts), size), starts)]
+    source, target = (np.concatenate(end, dtype=np.int32) for end in zip(*pairs, strict=True))
+    graph = csr_array((np.ones(len(source)), (source, target)), (size + 1, size + 1))
+    reached = np.zeros(size + 1, bool)
+    reached[breadth_first_order(graph, size, return_predecessors=False)] = True
+    return reached[:-1]
+
+
+def _by_frontier(box: Box, known: Keys, moves: Moves) -> Keys:
+    seen = set(known.tolist())
+    waiting, trail = [known], list[Keys]()
+
+    def ends(keys: Keys) -> list[tuple[Indices, Keys]]:
+        columns = box.columns(keys)
+        return [box.ends(keys, columns, move) for move in moves(columns)]
+
+    while waiting:
+        keys = waiting.pop()
+        if len(keys) > _CHUNK:
+            waiting.append(keys[:-_CHUNK])
+            keys = keys[-_CHUNK:]
+        trail = [*trail[1 - _TRAIL :], keys] if len(keys) < _THIN else []
+        if (ahead := _ahead(box, trail)) is None:
+            targets = [target for _, target in ends(keys)]
+        else:
+            pairs, inside = ends(ahead), []
+            for source, target in pairs:
+                place = np.searchsorted(ahead, target) % len(ahead)
+                hit = ahead[place] == target
+                inside.append((source[hit], place[hit]))
+            reached = _search(len(ahead), inside, np.searchsorted(ahead, keys))
+            seen.update(ahead[reached].tolist())
+            targets, trail = [target[reached[source]] for source, target in pairs], []
+        new = set(np.concatenate([keys[:0], *targets]).tolist()) - seen
+        seen |= new
+        _limit(len(seen))
+        if new:
+            waiting.append(np.sort(np.array(list(new), known.dtype)))
+    return np.sort(np.array(list(seen), known.dtype))
+
+
+def _ahead(box: Box, trail: list[Keys]) -> Keys | None:
+    """If the last frontiers are earlier ones shifted, those that would follow. It is a guess."""
+    for period in range(1, _TRAIL // 2) if len(trail) == _TRAIL else ():
+        earlier, last = trail[-1 - period], trail[-1]
+        shift = int(last[0] - earlier[0])
+        if shift and all(
+            len(a) == len(b) and (b - a == shift).all()
+            for a, b in zip(trail[-2 * period - 1 : -period], trail[-period - 1 :], strict=True)
+        ):
+            block = np.concatenate(trail[-period:])
+            times = min(5 * _CHUNK // len(block), box.volume // abs(shift) + 1)
+            keys = (np.arange(times).astype(block.dtype)[:, None] * shift + block).ravel()
+            return np.unique(keys[(keys >= 0) & (keys < box.volume)])
+    return None
