@@ -277,6 +277,22 @@ def command(*arguments: str) -> Any:
     return job, check
 
 
+def family(N: int) -> dict[str, Entry]:
+    """Build the chain of spares from its file and from a rule. Only the check solves it."""
+
+    def check(model: Any) -> float:
+        found = model.value("availability", dict(zip(NAMES, SLOW, strict=True)))
+        return truth.error([found], [1 - truth.spares(N, *SLOW)[1][-1]])
+
+    def from_file() -> Any:
+        from relmodels import load
+
+        path = Path(STARTER).parents[2] / "papers/activation_standby/model.yaml"
+        return lambda: load(path).member({"N": N}), check
+
+    return {"relmodels": from_file, "`from_rule`": lambda: (partial(_spares_model(), N), check)}
+
+
 SLOW = (0.19, 0.2, 0.3)
 STARTER = str(Path(__file__).parent.parent / "relmodels/files/examples/starter.yaml")
 CASES: dict[str, Callable[[], dict[str, Entry]]] = {
@@ -295,6 +311,7 @@ CASES: dict[str, Callable[[], dict[str, Entry]]] = {
     "4 groups, 14,641 states": partial(groups, (10,) * 4),
     "4 groups, 50,625 states": partial(groups, (14,) * 4),
     **cluster.CASES,
+    "build a family's 200,002 states from its file": partial(family, 100_000),
     "load a file of 15,002 transitions": lambda: {"relmodels": loading},
     "sweep of 1,000 values, Weibull repair": lambda: {"relmodels": weibull_sweep},
     "simulate over 5 million events": lambda: {"relmodels": simulation},

@@ -1,22 +1,24 @@
 """Markov models in the PRISM language, which PRISM and Storm read."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 import sympy
 
-from ..model.errors import Unsupported
+from ..model.conditions import COMPARISONS, Condition
+from ..model.errors import Place, Unsupported
 from ..model.expression import Expression, as_fraction
-from ..model.measures import Count, TimeIn
+from ..model.measures import Accumulating, Count, Mean, TimeIn
+from ..model.rows import is_whole, values_of
 from ..model.system import System
-from ..model.values import Values
+from ..model.values import Floats, Values
 from ..solve.arithmetic.rational import as_sympy
-from ..typeset.letters import spelled
+from ..typeset.letters import normal, spelled
 
 _KEYWORDS = """A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax Smin bool ceil clock const
 ctmc ctmdp double dtmc endinit endinvariant endmodule endobservables endplayer endrewards endsystem
@@ -32,6 +34,8 @@ A loop changes no measure. A guard would do too, but would keep Storm from deriv
 _OPERATIONS: dict[str, Any] = {
     **{sign: f"({{}} {sign} {{}})".format for sign in "+-*/"},
     "^": "pow({}, {})".format,
+    "min": "min({}, {})".format,
+    "max": "max({}, {})".format,
     "neg": "(-{})".format,
     "exp": f"pow({_E}, {{}})".format,
     "log": f"log({{}}, {_E})".format,
@@ -49,68 +53,185 @@ def prism(system: System, parameters: Values | None = None) -> str:
             )
     if len(system.starts) > 1:
         raise Unsupported("PRISM has no distribution at time 0; name one state", ("initial",))
+    system = system.member(parameters)
     points = system.scope.points(parameters)
     table = system.check(points)
-    name = _identifiers([*system.parameters, *system.measures])
-    texts = [e.evaluate(name, _number, _OPERATIONS) for e in system.weights.expressions]
-    weight = [texts[row] for row in system.weights.row]
+    writer = (_ByRules if system.variables else _ByStates)(system)
     lines = [f"// {_comment(system.name)}", "", "dtmc" if system.discrete else "ctmc", ""]
     fixed = {parameter: as_fraction(value) for parameter, value in points.fixed.items()}
-    used = {parameter for e in system.weights.expressions for parameter in e.names}
+    means = (m.values.samples() for m in system.measures.values() if isinstance(m, Mean))
+    used = {k for some in (system.dynamics, *means) for e in some for k in e.names}
+    name = writer.name
     for parameter in system.parameters:
         # Storm asks for a value for every constant, also for one that nothing uses.
-        if parameter in fixed or parameter in used:
+        if system.is_whole(parameter):
+            lines.append(f"const int {name[parameter]} = {fixed[parameter]};")
+        elif parameter in fixed or parameter in used:
             value = f" = {_number(fixed[parameter])}" if parameter in fixed else ""
             lines.append(f"const double {name[parameter]}{value};")
-    positive = (table[:, 0] > 0) & ~np.array([*map(_may_cancel, system.weights.expressions)], bool)
-    last = max(len(system.states) - 1, 1)
-    lines += ["", "module model", f"  state : [0..{last}] init {system.start};"]
-    leaving: list[list[int]] = [[] for _ in system.states]
-    for k, source in enumerate(system.source):
-        leaving[source].append(k)
-    for i, transitions in enumerate(leaving):
-        updates = [f"{weight[k]} : (state'={system.target[k]})" for k in transitions]
-        rows = system.weights.row[transitions]
-        if not updates:
-            updates.append(f"1.0 : (state'={i})")
-        elif system.discrete:
-            stay = f"1.0 - ({' + '.join(texts[row] for row in rows)})"
-            if not np.isnan(table[rows]).any():
-                # A sum that is 1 on paper may pass it by a rounding error.
-                stay = f"max(0.0, {stay})"
-            elif _is_whole(tuple(system.weights.expressions[row] for row in rows)):
-                stay = "0.0"  # Storm derives no closed form through a max
-            updates.append(f"({stay}) : (state'={i})")
-        elif not positive[rows].any():
-            updates.append(f"{_IDLE} : (state'={i})")
-        lines.append(f"  [] state={i} -> {' + '.join(updates)};  // {_comment(system.states[i])}")
-    lines += ["endmodule", ""]
-    for label, mask in (("up", system.is_up), ("failed", system.is_failed)):
-        lines.append(f'label "{label}" = {_among(np.flatnonzero(mask))};')
-    lines += [
-        "",
-        '// mtsf: R{"time"}=? [F "failed"]',
-        'rewards "time"',
-        "  true : 1;",
-        "endrewards",
-    ]
+    lines += ["", "module model", *(f"  {line}" for line in writer.module(table)), "endmodule", ""]
+    up = writer.among(np.flatnonzero(system.is_up), ("up",))
+    failed = writer.among(np.flatnonzero(system.is_failed), ("failed",))
+    if system.variables and "failed" not in system.declaration():
+        failed = f"!({up})"
+    lines += [f'label "up" = {up};', f'label "failed" = {failed};', ""]
+    lines += ['// mtsf: R{"time"}=? [F "failed"]', 'rewards "time"', "  true : 1;", "endrewards"]
     for key, measure in system.measures.items():
         if isinstance(measure, Expression):
             lines += ["", f"// {key} = {_comment(measure.text)}"]
-        elif isinstance(measure, TimeIn | Count):
-            if isinstance(measure, TimeIn):
-                items = [f"  {_among(measure.states)} : 1;"]
-            else:
-                items = [f"  state={system.source[k]} : {weight[k]};" for k in measure.transitions]
-            query = f'// {key}: R{{"{name[key]}"}}=? [S]'
-            lines += [
-                "",
-                query,
-                f'rewards "{name[key]}"',
-                *(items or ["  true : 0;"]),
-                "endrewards",
-            ]
+        elif isinstance(measure, Accumulating):
+            items = [f"  {where} : {worth};" for where, worth in writer.rewards(key, measure)]
+            lines += ["", f'// {key}: R{{"{name[key]}"}}=? [S]', f'rewards "{name[key]}"']
+            lines += [*(items or ["  true : 0;"]), "endrewards"]
     return "\n".join(lines) + "\n"
+
+
+class _ByStates:
+    """One variable numbers the states, and each state has a command."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        variables = system.variables.bounds if system.variables else ()
+        self.name = _identifiers(
+            [*dict.fromkeys([*system.parameters, *variables, *system.measures])]
+        )
+        self.whole = {*variables, *filter(system.is_whole, system.sizes)}
+        self.weight = cache(lambda row: self.real(system.weights.expressions[row]))
+
+    def real(self, expression: Expression) -> str:
+        """Whole numbers become doubles, lest a checker divide them as whole numbers."""
+        names = {k: f"(1.0 * {v})" if k in self.whole else v for k, v in self.name.items()}
+        dividing = any(step in (("binary", "/"), ("binary", "^")) for step in expression.steps)
+        return str(expression.evaluate(names if dividing else self.name, _number, _OPERATIONS))
+
+    def among(self, states: Iterable[int], place: Place = ()) -> str:
+        runs = [[s for _, s in run] for _, run in groupby(enumerate(states), lambda p: p[1] - p[0])]
+        tests = (
+            f"state={r[0]}" if len(r) == 1 else f"(state>={r[0]} & state<={r[-1]})" for r in runs
+        )
+        return " | ".join(tests) or "false"
+
+    def module(self, table: Floats) -> Iterator[str]:
+        system = self.system
+        positive = (table[:, 0] > 0) & ~np.array(
+            [*map(_may_cancel, system.weights.expressions)], bool
+        )
+        yield f"state : [0..{max(len(system.states) - 1, 1)}] init {system.start};"
+        leaving: list[list[int]] = [[] for _ in system.states]
+        for k, source in enumerate(system.source):
+            leaving[source].append(k)
+        for i, transitions in enumerate(leaving):
+            rows = system.weights.row[transitions]
+            pairs = zip(map(self.weight, rows), system.target[transitions], strict=True)
+            updates = [f"{weight} : (state'={target})" for weight, target in pairs]
+            if not updates:
+                updates.append(f"1.0 : (state'={i})")
+            elif system.discrete:
+                stay = f"1.0 - ({' + '.join(map(self.weight, rows))})"
+                if not np.isnan(table[rows]).any():
+                    # A sum that is 1 on paper may pass it by a rounding error.
+                    stay = f"max(0.0, {stay})"
+                elif _is_whole(tuple(system.weights.expressions[row] for row in rows)):
+                    stay = "0.0"  # Storm derives no closed form through a max
+                updates.append(f"({stay}) : (state'={i})")
+            elif not positive[rows].any():
+                updates.append(f"{_IDLE} : (state'={i})")
+            yield f"[] state={i} -> {' + '.join(updates)};  // {_comment(system.states[i])}"
+
+    def rewards(self, name: str, measure: Accumulating) -> Iterator[tuple[str, str]]:
+        """Some states, each time with what they earn."""
+        system = self.system
+        if isinstance(measure, TimeIn):
+            place = ("up",) if name == "availability" else ("measures", name, "time_in")
+            yield self.among(measure.states, place), "1"
+        elif isinstance(measure, Mean):
+            for row, value in enumerate(measure.values):
+                yield self.among(np.flatnonzero(measure.row == row)), self.real(value)
+        else:
+            for k in measure.transitions:
+                yield self.among([system.source[k]]), self.weight(system.weights.row[k])
+
+
+class _ByRules(_ByStates):
+    """A family keeps its variables and its rules, and its sizes are constants."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        assert system.variables
+        self.graph = graph = system.variables
+        self.guards = [self.condition(rule.when) for rule in graph.rules]
+        self.weights = [self.real(weight) for weight in system.weights.of_rules]
+        for number, clock in enumerate(graph.fields["clock"]):
+            if clock is not None:
+                ((key, argument),) = system.clocks[normal(str(clock))].arguments.items()
+                self.weights[number] += f" {'*' if key == 'rate' else '/'} {self.real(argument)}"
+
+    def integer(self, expression: Expression) -> str:
+        if is_whole(expression, self.whole):
+            return str(expression.evaluate(self.name, str, _OPERATIONS))
+        return f"floor({self.real(expression)} + 0.5)"
+
+    def condition(self, condition: Condition) -> str:
+        sign, parts = condition
+        if sign not in COMPARISONS:
+            texts = [self.condition(part) for part in parts]
+            if sign == "not":
+                return f"!({texts[0]})"
+            joint, empty = (" & ", "true") if sign == "and" else (" | ", "false")
+            return f"({joint.join(texts)})" if texts[1:] else "".join(texts) or empty
+        if all(is_whole(part, self.whole) for part in parts):
+            return f"({self.integer(parts[0])} {sign.replace('==', '=')} {self.integer(parts[1])})"
+        # A checker's doubles may part two sides that are equal on paper.
+        gaps = np.atleast_1d(abs(values_of(condition.gap(), self.graph.sizes, self.graph.columns)))
+        margin = f"{gaps[gaps > 0].min(initial=1) / 1e6:.0e}"
+        gap = self.real(condition.gap())
+        below, above = f"({gap} < -{margin})", f"({gap} > {margin})"
+        strict = {"<": below, ">": above, "!=": f"({below} | {above})"}
+        return strict.get(sign) or f"(!{strict[{'>=': '<', '<=': '>', '==': '!='}[sign]]})"
+
+    def among(self, states: Iterable[int], place: Place = ()) -> str:
+        if place in self.graph.conditions:
+            return self.condition(self.graph.conditions[place])
+        columns = self.graph.columns.items()
+        tests = (" & ".join(f"{self.name[k]}={c[i]:.0f}" for k, c in columns) for i in states)
+        return " | ".join(f"({test})" for test in tests) or "false"
+
+    def module(self, table: Floats) -> Iterator[str]:
+        system, graph = self.system, self.graph
+        for name, bounds in graph.bounds.items():
+            low, high, first = (self.integer(bounds[key]) for key in ("min", "max", "initial"))
+            if system.states[system.start] != graph.first:
+                first = f"{graph.columns[name][system.start]:.0f}"
+            yield f"{self.name[name]} : [{low}..{high}] init {first};"
+        branches, chances = [], []
+        for rule, guard, weight in zip(graph.rules, self.guards, self.weights, strict=True):
+            new = {self.name[name]: self.integer(value) for name, value in rule.assigns.items()}
+            if system.discrete:
+                new = {name: f"({guard} ? {value} : {name})" for name, value in new.items()}
+            update = " & ".join(f"({name}'={value})" for name, value in new.items()) or "true"
+            if system.discrete:
+                chances.append(f"({guard} ? {weight} : 0.0)")
+                branches.append(f"{chances[-1]} : {update}")
+            else:
+                yield f"[] {guard} -> {weight} : {update};"
+        if system.discrete:  # of several commands that apply, a checker would take the average
+            yield "[] true ->"
+            yield from (f"  {branch} +" for branch in branches)
+            yield f"  (max(0.0, 1.0 - ({' + '.join(chances) or '0.0'}))) : true;"
+            return
+        rates = np.nan_to_num(table[system.weights.row, 0])
+        if (np.bincount(system.source, rates, len(system.states)) == 0)[system.source].any():
+            yield f"[] true -> {_IDLE} : true;"
+
+    def rewards(self, name: str, measure: Accumulating) -> Iterator[tuple[str, str]]:
+        if isinstance(measure, Mean) and isinstance(measure.declared, Expression):
+            yield "true", self.real(measure.declared)
+        elif isinstance(measure, Count) and measure.event is not None:
+            for number, event in enumerate(self.graph.fields["event"]):
+                if event is not None and str(event) == measure.event:
+                    yield self.guards[number], self.weights[number]
+        else:
+            yield from super().rewards(name, measure)
 
 
 def _may_cancel(expression: Expression) -> bool:
@@ -141,12 +262,6 @@ def _number(value: Fraction) -> str:
     exact = abs(value) < 1e300 and as_fraction(float(value)) == value
     text = repr(float(value)) if exact else f"({value.numerator}.0 / {value.denominator}.0)"
     return f"({text})" if text.startswith("-") else text
-
-
-def _among(states: Iterable[int]) -> str:
-    runs = [[s for _, s in run] for _, run in groupby(enumerate(states), lambda p: p[1] - p[0])]
-    tests = (f"state={r[0]}" if len(r) == 1 else f"(state>={r[0]} & state<={r[-1]})" for r in runs)
-    return " | ".join(tests) or "false"
 
 
 def _comment(text: str) -> str:

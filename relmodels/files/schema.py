@@ -169,7 +169,7 @@ def validated(data: Any) -> dict[str, Any]:
     if isinstance(data, dict):  # the key by which an editor finds the schema
         data = {key: value for key, value in data.items() if key != "$schema"}
     try:
-        checked = _ADAPTER.validate_python(data)
+        checked: Any = _ADAPTER.validate_python(data)
     except ValidationError as errors:
         # A misspelt key is both unknown and missing, and the first says more.
         first = min(

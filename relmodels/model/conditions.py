@@ -38,12 +38,15 @@ class Condition(NamedTuple):
         for part in self.parts:
             yield from part.expressions() if isinstance(part, Condition) else [part]
 
+    def gap(self) -> Expression:
+        """The left side of a comparison less its right."""
+        left, right = self.parts
+        return Expression(left.text, (*left.steps, *right.steps, ("binary", "-")))
+
     def truth(self, sizes: Values, columns: Mapping[str, Floats]) -> Any:
         """In each state 1, 0 or `UNDEFINED`; one number if no variable matters."""
         if self.sign in COMPARISONS:
-            left, right = self.parts
-            gap = Expression(left.text, (*left.steps, *right.steps, ("binary", "-")))
-            found = values_of(gap, sizes, columns)
+            found = values_of(self.gap(), sizes, columns)
             return np.where(np.isfinite(found), COMPARISONS[self.sign](found, 0), UNDEFINED)
         parts = (part.truth(sizes, columns) for part in self.parts)
         if self.sign == "not":

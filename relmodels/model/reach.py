@@ -21,8 +21,10 @@ Keys = Any
 Move = tuple[Indices, dict[int, Floats]]
 """The states in which a rule applies, and there the new value of each variable that it sets."""
 Moves = Callable[[list[Floats]], Iterable[Move]]
+Sides = set[tuple[int, int]]
+"""Each is a variable, with 0 for its low end or 1 for its high end."""
 
-_CELLS = 40_000_000
+_CELLS = 20_000_000
 """States times rules and variables in a window. It bounds the memory."""
 _CHUNK, _THIN, _TRAIL = 20_000, 200, 48
 
@@ -73,29 +75,35 @@ def reachable(box: Box, starts: list[Floats], moves: Moves, rules: int) -> Keys:
     sides = {(at, side) for at in range(len(starts)) for side in (0, 1)}
     while sides:
         count = len(found[0])
-        room = min(most, max(200 * count, 5000))
+        room = min(most, max(64 * count, 5000))
         windows = (_wider(box, low, high, sides, f) for f in (4096, 256, 64, 16, 4, 2, 1.4))
         window = next((each for each in windows if each.volume <= room), None)
         if window is None:
             return _by_frontier(box, box.keys(found), moves)
-        keys = np.arange(window.volume)
-        columns = window.columns(keys)
-        made = list(moves(columns))
-        ends = [window.ends(keys, columns, move) for move in made]
-        reached = _search(window.volume, ends, window.keys(starts))
-        _limit(int(reached.sum()))
-        found, low, high, sides = [c[reached] for c in columns], window.low, window.high, set()
-        for move in made:
-            taken = reached[move[0]] & box.holds(move)
-            for at, value in move[1].items():
-                beyond = (value < low[at], value > high[at])
-                sides |= {(at, side) for side in (0, 1) if (beyond[side] & taken).any()}
+        found, sides = _in_window(box, window, starts, moves)
+        low, high = window.low, window.high
     return box.keys(found)
 
 
-def _wider(
-    box: Box, low: list[int], high: list[int], sides: set[tuple[int, int]], factor: float
-) -> Box:
+def _in_window(
+    box: Box, window: Box, starts: list[Floats], moves: Moves
+) -> tuple[list[Floats], Sides]:
+    """The states that are reached within a window, and the sides through which moves leave it."""
+    keys = np.arange(window.volume, dtype=np.int64)
+    columns = window.columns(keys)
+    ends, leaving = [], []
+    for move in moves(columns):
+        ends.append(tuple(end.astype(np.int32) for end in window.ends(keys, columns, move)))
+        valid = box.holds(move)
+        for at, value in move[1].items():
+            for side, beyond in enumerate((value < window.low[at], value > window.high[at])):
+                leaving.append(((at, side), move[0][beyond & valid]))
+    reached = _search(window.volume, ends, window.keys(starts))
+    _limit(int(reached.sum()))
+    return [c[reached] for c in columns], {side for side, some in leaving if reached[some].any()}
+
+
+def _wider(box: Box, low: list[int], high: list[int], sides: Sides, factor: float) -> Box:
     ends = [low.copy(), high.copy()]
     for at, side in sides:
         more = math.ceil((high[at] - low[at] + 1) * (factor - 1))
@@ -110,7 +118,7 @@ def _limit(count: int) -> None:
         raise ModelError(f"the variables give more than {MAX_STATES:,} states", ("variables",))
 
 
-def _search(size: int, ends: list[tuple[Indices, Indices]], starts: Indices) -> Mask:
+def _search(size: int, ends: list[Any], starts: Indices) -> Mask:
     """Which of some numbered states can be reached."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
@@ -140,12 +148,12 @@ def _by_frontier(box: Box, known: Keys, moves: Moves) -> Keys:
         if (ahead := _ahead(box, trail)) is None:
             targets = [target for _, target in ends(keys)]
         else:
-            pairs, inside = ends(ahead), []
+            pairs, inside = ends(ahead), list[Any]()
             for source, target in pairs:
-                place = np.searchsorted(ahead, target) % len(ahead)
+                place: Any = np.searchsorted(ahead, target) % len(ahead)
                 hit = ahead[place] == target
                 inside.append((source[hit], place[hit]))
-            reached = _search(len(ahead), inside, np.searchsorted(ahead, keys))
+            reached = _search(len(ahead), inside, np.ravel(np.searchsorted(ahead, keys)))
             seen.update(ahead[reached].tolist())
             targets, trail = [target[reached[source]] for source, target in pairs], []
         new = set(np.concatenate([keys[:0], *targets]).tolist()) - seen

@@ -12,7 +12,7 @@ from .clocks import read_clock
 from .errors import ModelError, Unsupported, Unused, unknown
 from .expression import Expression
 from .graph import Graph
-from .names import RESERVED, named, several
+from .names import RESERVED, named
 from .rows import distinct
 from .scope import Scope
 from .timetable import timetable
@@ -23,6 +23,11 @@ from .weights import Weights
 
 _MEMBERS, _KEPT = 500, 500_000
 """How many members of a family are kept for reuse, and how many states in all."""
+
+
+def _kept(states: Any) -> Any:
+    """A family reads its declaration again for each member, which an iterator would not allow."""
+    return list(states) if isinstance(states, Iterable) and not isinstance(states, str) else states
 
 
 class System:
@@ -62,9 +67,7 @@ class System:
             raise ModelError("give either states or variables", ("states",))
         else:
             graph = self.variables = Variables(variables, transitions, initial, scope)
-            up, failed = (
-                x if isinstance(x, str | bool | None) else several(x, ("up",)) for x in (up, failed)
-            )  # type: ignore[assignment]
+            up, failed = _kept(up), _kept(failed)
             self._typed = as_typed(
                 {"initial": initial, "up": up, "failed": failed, "measures": measures}
             )
@@ -146,7 +149,10 @@ class System:
             yield np.flatnonzero(group == number), self.member(sizes)
 
     def written_out(self) -> dict[str, Any]:
-        """A declaration that lists the states and the transitions, also of a family's member."""
+        """A declaration that lists the states and the transitions, also of a family's member.
+
+        It keeps every parameter and clock, though in a member some may have fallen out of use.
+        """
         described = self.graph.descriptions
         clocks = {name: clock.declaration() for name, clock in self.clocks.items()}
         for name, clock in self.clocks.items():

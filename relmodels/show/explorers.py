@@ -114,7 +114,7 @@ def _members(system: System, size: str) -> dict[int, System]:
     """A family's own member, and those of the next few sizes that are small and valid."""
     own = int(system.parameters[size] or 0)
     found = {own: system}
-    for level in range(max(own - 3, min(own, 1)), own + 4) if len(system.states) <= _FEW else ():
+    for level in range(own + 1, own + 6) if len(system.states) <= _FEW else ():
         if (
             is_valid(system, {size: level})
             and len((m := system.member({size: level})).states) <= _FEW

@@ -7,9 +7,9 @@ from ...study.audit.verdict import CUT_OFF, Printed
 from ...study.crossings import crossings
 from ...study.design import curve
 from ..common.paper import Paper, only, value
-from .model import best_spares, model
+from .model import best_spares, family, model
 
-__all__ = ["PAPER", "best_spares", "model"]
+__all__ = ["PAPER", "best_spares", "family", "model"]
 
 CHARGED = "profit - C3*(1 - availability)"
 """The profit with C3 charged for time in the failed state as well as for activation."""

@@ -19,6 +19,7 @@ from ....model.values import Values
 from ....solve.arithmetic.balls import of_expression
 from ....solve.arithmetic.rational import as_sympy
 from ....typeset.letters import normal
+from ...design import is_valid
 from ..verdict import Record
 from .comparison import Difference, compare
 from .edits import spliced
@@ -55,7 +56,8 @@ class Checker:
 
     def __init__(self, system: System, parameters: Values | None = None) -> None:
         self._system = system = system.member(parameters)
-        # A formula is about one member of a family, so its sizes stay as they are.
+        self._open = [k for k in system.sizes if k not in system.scope.given(parameters)]
+        self._members: dict[tuple[str, Any], Checker] = {}
         self._fixed = {name: system.parameters[name] for name in system.sizes} | system.scope.given(
             parameters
         )
@@ -158,8 +160,22 @@ class Checker:
         """Whether some side differs from the last."""
         for left in sides[:-1]:
             if (found := self.compare(sides[-1], left))[0]:
-                break
-        return found
+                return found
+        others = (member.verdict(sides) for member in self._other_sizes(sides))
+        return next((other for other in others if other[0]), found)
+
+    def _other_sizes(self, sides: list[Expression]) -> Iterator["Checker"]:
+        """A formula that names a size claims to hold at other sizes, unless it names states too."""
+        system, names = self._system, {name for side in sides for name in side.mentions}
+        own = {*system.scope.declared, *system.measures, *self.notation.means}
+        for size in (k for k in self._open if k in names and names <= own):
+            for value in ((self._fixed[size] or 0) + step for step in (1, 2, 3)):
+                if (size, value) not in self._members and is_valid(
+                    system, self._fixed | {size: value}
+                ):
+                    self._members[size, value] = Checker(system, self._fixed | {size: value})
+                if (size, value) in self._members:
+                    yield self._members[size, value]
 
     def check(self, line: str, item: str = "formula") -> Claim:
         """The verdict on ``"symbol = expression"``, and on a wrong one the search for an edit."""
