@@ -3,8 +3,16 @@
 from collections.abc import Iterable
 
 from .errors import ModelError
+from .expression import Expression, Query
 from .system import System
 from .values import Floats, as_floats
+
+
+def counting_steps(system: System, expressions: Iterable[Expression]) -> set[str]:
+    """In discrete time, the parameters that give these expressions a horizon. They are whole."""
+    names = (name for e in expressions for name in system.measures.written_out(e).names)
+    timed = (q for q in names if isinstance(q, Query) and q.function != "life" and system.discrete)
+    return {name for query in timed if query.argument for name in query.argument.names}
 
 
 def checked_times(system: System, times: Iterable[float] | float) -> Floats:

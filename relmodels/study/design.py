@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.errors import ModelError
 from ..model.system import System
+from ..model.times import counting_steps
 from ..model.values import Floats, Values
 from ..solve.arithmetic.outofrange import decimal_of
 from ..solve.numeric import Column, evaluate
@@ -59,23 +60,29 @@ def break_even(
     system.expression(quantity)
     difference = f"({quantity}) - ({level})" if level else quantity
     gap, ends = curve(system, difference, parameter, parameters), checked_range(between)
-    if system.scope.settable(parameter) not in system.sizes:
+    if not _by_steps(system, quantity, parameter):
         return crossings(gap, *ends)
     x = _whole_values(system, parameter, *ends)
     side = np.sign(signed(gap(x)))
     return [float(at) for at in x[(side == 0) | np.r_[False, side[1:] * side[:-1] < 0]]]
 
 
+def _by_steps(system: System, quantity: str, parameter: str) -> bool:
+    """Whether a parameter is a size, or a horizon in discrete time."""
+    horizons = counting_steps(system, [system.expression(quantity)])
+    return system.scope.settable(parameter) in {*system.sizes, *horizons}
+
+
 def _whole_values(system: System, parameter: str, low: float, high: float) -> Floats:
     """The values of a size in a range."""
-    if not system.is_whole(system.scope.settable(parameter)):
+    if (name := system.scope.settable(parameter)) in system.sizes and not system.is_whole(name):
         raise ModelError(
             f"{parameter} decides the states, so the measures change by steps that no search can "
             "follow; sweep over its values instead"
         )
     if not (high - low <= _MOST_SIZES and math.ceil(low) <= high):
         raise ModelError(
-            f"{parameter} is a size, so its range must hold from 1 to {_MOST_SIZES:,} whole "
+            f"{parameter} is whole, so its range must hold from 1 to {_MOST_SIZES:,} whole "
             f"numbers; it is {low:g} to {high:g}"
         )
     return np.arange(math.ceil(low), math.floor(high) + 1.0)
@@ -99,7 +106,7 @@ def optimum(
         found = map(decimal_of, curve(system, text, parameter, parameters)(x).tolist())
         return [_WORST if v.is_nan() else v if minimize else v.copy_negate() for v in found]
 
-    whole, span = system.scope.settable(parameter) in system.sizes, checked_range(between)
+    whole, span = _by_steps(system, quantity, parameter), checked_range(between)
     x, text = _whole_values(system, parameter, *span) if whole else search_grid(*span), quantity
     y = costs(text, x)
     least = min(y)

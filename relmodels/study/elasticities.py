@@ -19,6 +19,7 @@ from ..model.errors import listing
 from ..model.expression import Expression, Query, as_fraction, in_order
 from ..model.measures import FirstFailure, Mean
 from ..model.system import System
+from ..model.times import counting_steps
 from ..model.values import Values
 from ..solve.arithmetic.balls import Ball, ball, of_expression, precision
 from ..solve.precise import Forms, Precise
@@ -51,8 +52,13 @@ def elasticities(
     system.scope.require(points, (e for text in expressions.values() for e in _parts(system, text)))
     system.check(points)
     fixed, rows, withheld = points.fixed, {}, []
-    if system.sizes:
-        message = f"a size changes by steps and has no elasticity; sweep {listing(system.sizes)}"
+    parts = [*system.dynamics, *(e for text in expressions.values() for e in _parts(system, text))]
+    kinks = any(
+        kind == "binary" and item in ("min", "max") for e in parts for kind, item in e.steps
+    )
+    slope = _slope_both_ways if kinks else _slope
+    if whole := [*system.sizes, *sorted(counting_steps(system, expressions.values()))]:
+        message = f"a size changes by steps and has no elasticity; sweep {listing(whole)}"
         warnings.warn(message, stacklevel=3)
     centre = Precise(forms, fixed, _ROUNDING, near=True)
 
@@ -69,20 +75,20 @@ def elasticities(
 
     with precision(_BITS):
         bases = {text: of_expression(e, centre) for text, e in expressions.items()}
-        for name in (name for name in fixed if name not in system.sizes):
+        for name in (name for name in fixed if name not in whole):
             rows[name] = [math.nan] * len(bases)
             for k, (text, base) in enumerate(bases.items()):
                 if not base.is_finite() or base.contains(0):
                     continue
                 if not fixed[name] or name not in _uses(system, expressions[text]):
                     rows[name][k] = 0.0
-                elif (found := _slope(partial(near, name), expressions[text], base)) is None:
+                elif (found := slope(partial(near, name), expressions[text], base)) is None:
                     withheld.append(f"{text} in {name}")
                 else:
                     rows[name][k] = found
             near.cache_clear()
     if withheld:
-        message = f"rounding leaves no digits of the elasticity of {listing(withheld)}"
+        message = f"rounding{' or a corner' * kinks} leaves no digits of the elasticity of {listing(withheld)}"
         warnings.warn(message, stacklevel=3)
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), list(expressions))
 
@@ -118,6 +124,23 @@ def _uses(system: System, expression: Expression) -> set[str]:
 
 
 Near = Callable[[Fraction], Precise | None]
+
+
+def _slope_both_ways(near: Near, expression: Expression, base: Ball) -> float | None:
+    """At a corner of ``min`` or ``max`` the two sides differ, and there is no elasticity."""
+
+    def side(sign: int) -> float | None:
+        return _slope(lambda change: near(change) if change * sign >= 0 else None, expression, base)
+
+    sides = [found for found in map(side, (-1, 1)) if found is None or not math.isnan(found)]
+    if not sides:
+        return math.nan
+    first, last = sides[0], sides[-1]
+    return (
+        first
+        if first is not None and last is not None and math.isclose(first, last, rel_tol=1e-6)
+        else None
+    )
 
 
 def _slope(near: Near, expression: Expression, base: Ball) -> float | None:

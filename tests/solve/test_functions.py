@@ -217,3 +217,61 @@ def test_a_fault_in_them_is_named(changes, message):
 def test_an_argument_out_of_range_is_named(text):
     with pytest.raises(ModelError, match=text[:4]):
         unit().value(text)
+
+
+@pytest.mark.parametrize("span", [100, 0.3])
+def test_a_paused_fixed_life_ends_on_time_if_it_never_paused(span):
+    life = {"distribution": "deterministic", "value": span, "paused_in": [1]}
+    moves = [(0, 1, 0.1 / span), (1, 0, 20 / span), Transition(0, 2, clock="life"), (2, 0, 1)]
+    model = numbered(3, moves, {2}, clocks={"life": life})
+    assert model.transient(span).reliability == pytest.approx(1 - math.exp(-0.1), rel=1e-6)
+    assert model.value("life(0.9)") == span
+
+
+def test_solve_takes_the_time_0(run, tmp_path):
+    run("new", tmp_path / "m.yaml")
+    status, out, _ = run("solve", tmp_path / "m.yaml", "--at", "0")
+    assert status == 0 and "0 1 1 0 0 0" in " ".join(out.split())
+
+
+def test_a_simulated_rate_allows_for_a_rare_fresh_start_of_its_clock():
+    moves = [
+        Transition(1, 0, clock="a", event="e"),
+        Transition(0, 0, clock="a", event="e"),
+        (1, 0, 2),
+    ]
+    model = Model(
+        clocks={"a": {"distribution": "erlang", "shape": 3, "rate": 0.2}},
+        transitions=moves,
+        initial={0: 0.7, 1: 0.3},
+        up=[0, 1],
+        measures={"n": {"count": "e"}},
+    )
+    waits = sum(
+        0.14**k / math.factorial(k) for k in (2, 5, 8)
+    )  # the phases come as a Poisson stream
+    for seed in range(5):
+        (found,) = model.simulate(seed=seed, events=2e5, measures=["at(n, 0.7)"]).values()
+        assert found.covers(0.2 * waits * math.exp(-0.14))
+
+
+def test_a_horizon_in_steps_takes_whole_values_in_every_question():
+    model = unit(
+        time="discrete",
+        parameters={"a": 0.06, "b": 0.5, "N": 10},
+        transitions=[("up", "down", "a"), ("down", "up", "b")],
+        measures={"r": "reliability(N)"},
+    )
+    assert model.optimum("r*N", "N", (1, 30)).at == max(range(1, 31), key=lambda n: n * 0.94**n)
+    assert model.break_even("r", "N", (1, 30), level=0.5) == [math.ceil(math.log(0.5, 0.94))]
+    with pytest.warns(UserWarning, match="sweep N"):
+        assert model.elasticities().loc["a", "r"] == pytest.approx(-0.6 / 0.94)
+    assert model.check_formula("r = (1 - a)^N").verdict == "reproduced"
+    assert model.check_formula("r = (1 - a)^10").verdict == "unexplained"
+
+
+def test_a_corner_has_no_elasticity():
+    model = unit(measures={"least": "min(a, b)"})
+    assert list(model.elasticities(measures=["least"])["least"]) == [0, 1]
+    with pytest.warns(UserWarning, match="corner"):
+        assert model.elasticities({"a": 0.15}, measures=["least"])["least"].isna().all()

@@ -96,8 +96,8 @@ class History:
                 middle = math.sqrt(low * high) if low else high / 16
                 low, high = (low, middle) if passed(middle) else (middle, high)
             # The level may be passed in a jump, and times just after one are dear and rough.
-            while grid and (middle := _multiple_between(low, high, grid)):
-                low, high = (low, middle) if passed(middle) else (middle, high)
+            while grid and (tick := _multiple_between(low, high, grid)):
+                low, high = (low, tick) if passed(tick) else (tick, high)
             if discrete or (grid and operator.gt(*above(high * (1 - 1e-13)))):
                 return high, 0
             t = brentq(lambda t: above(t)[0] or -1e-300, low, high, xtol=1e-300, rtol=1e-13)

@@ -6,7 +6,9 @@ from functools import cache
 from typing import NamedTuple
 
 from ....model.errors import ModelError
+from ....model.expression import Expression
 from ....model.system import System
+from ....model.times import counting_steps
 from ....model.values import Number, Values
 from ....solve.symbolic.transforms import mean_name
 from ...design import is_valid
@@ -70,11 +72,13 @@ def _walk(system: System, fixed: Values) -> Iterator[dict[str, Number]]:
     else:
         raise ModelError("no valid values were found for the empty parameters; give them some")
     yield point
+    declared = (m for m in system.measures.values() if isinstance(m, Expression))
+    whole = counting_steps(system, declared)
     for _ in range(POINTS - 1):
         for name in (name for name in system.parameters if name not in fixed):
             scaled = float(f"{float(point[name]) * generator.uniform(0.5, 1):.3g}")
             for value in (generator.randint(50, 950) / 1000, scaled, generator.randint(1, 6)):
-                if is_valid(system, point | {name: value}):
+                if not (name in whole and value % 1) and is_valid(system, point | {name: value}):
                     point = point | {name: value}
                     break
         yield point
