@@ -4,7 +4,7 @@ The methods import what they need when they are called, so that a command which 
 numbers does not wait for SymPy or pandas.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -251,16 +251,31 @@ class Model(System):
         encoding: str | None = None,
         decimal: str | None = None,
         sheet: str | None = None,
+        quantity: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        tell: Callable[[str], object] | None = None,
     ) -> list["Record"]:
-        """A verdict on each value in a table, with the cause of a mismatch.
+        """A verdict on each value in some tables, with the cause of a mismatch.
 
-        ``table`` is a CSV, TSV or xlsx file, a DataFrame or Series with its index, or a mapping per
-        row. Printed values should be text, or their trailing zeros are lost.
+        ``table`` is a file, a DataFrame or Series with its index, a mapping per row, or a list of
+        those. Printed values should be text, or their trailing zeros are lost. ``quantity`` says
+        what a table holds that does not say so, and ``columns`` what headers mean. With
+        ``tell=print`` you see how each table was read.
         """
         from .files.tables import read_table
         from .study.audit.search import audit
 
-        printed = read_table(table, self, encoding=encoding, decimal=decimal, sheet=sheet)
+        printed = read_table(
+            table,
+            self,
+            parameters,
+            encoding=encoding,
+            decimal=decimal,
+            sheet=sheet,
+            quantity=quantity,
+            columns=columns,
+            tell=tell,
+        )
         return audit(
             self,
             printed,
@@ -298,7 +313,7 @@ class Model(System):
         parameters: Values | None = None,
         *,
         table: "Source | None" = None,
-        **reading: str | None,
+        **reading: Any,
     ) -> None:
         """Write the whole analysis as ``.html``, ``.ipynb`` or ``.tex``.
 
@@ -308,9 +323,8 @@ class Model(System):
         from .show.report import write_report
 
         model = self.replace(parameters=self.scope.given(parameters)) if parameters else self
-        write_report(
-            model, Path(path), () if table is None else read_table(table, model, **reading)
-        )
+        printed = () if table is None else read_table(table, model, parameters, **reading)
+        write_report(model, Path(path), printed)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file, from which `load` gives an equal model."""

@@ -1,6 +1,7 @@
 """``relmodels audit``."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ _LISTED = 60
 
 @click.command()
 @reads_model
-@click.argument("table", type=FILE, required=False)
+@click.argument("tables", metavar="[TABLE]...", type=FILE, nargs=-1)
 @click.option(
     "--formula",
     "formulas",
@@ -33,7 +34,7 @@ _LISTED = 60
 def audit(
     model: "Model",
     parameters: dict[str, Any],
-    table: Path | None,
+    tables: tuple[Path, ...],
     formulas: tuple[str, ...],
     listing: Path | None,
     reading: dict[str, Any],
@@ -41,7 +42,7 @@ def audit(
 ) -> None:
     """Hold printed values or formulas against the model.
 
-    TABLE is a CSV, TSV or xlsx file with a column per parameter and measure, and a row per point.
+    TABLE has tables as they are printed: pasted text, Markdown, LaTeX, CSV, TSV or xlsx.
     Each value is judged at its printed precision, and the cause of a mismatch is searched for.
     A parameter left empty in the model is recovered from the table. A formula may use p01, m01
     and mu0, and for a wrong one the smallest edit that mends it is searched for.
@@ -50,16 +51,22 @@ def audit(
     """
     from ..show import verdicts
 
-    if not (table or formulas or listing):
+    if not (tables or formulas or listing):
         raise ModelError("give a TABLE, a --formula or --formulas FILE to audit")
     claims = [model.check_formula(formula, parameters) for formula in formulas]
     if listing:
         claims += model.check_formulas(listing, parameters, encoding=reading["encoding"])
-    records = model.audit(table, parameters, **reading) if table else []
+    records = []
+    if tables:
+        source = tables if tables[1:] else tables[0]
+        tell = partial(click.echo, err=as_json)
+        records = model.audit(source, parameters, tell=tell, **reading)
     wrong = [record for record in records if record.verdict != "reproduced"]
     if as_json:
         say_json([record.as_dict() for record in (*records, *claims)])
     else:
+        if tables:
+            click.echo()
         more = f"... and {len(wrong) - _LISTED} more, which --json lists." * (len(wrong) > _LISTED)
         listed = wrong and verdicts.listed(
             wrong[:_LISTED], verdicts.varying(records), with_causes=False

@@ -40,11 +40,16 @@ at_option = click.option(
 )
 
 
-def pairs(texts: Iterable[str], option: str, form: str) -> dict[str, str]:
+def pairs(
+    texts: Iterable[str],
+    option: str,
+    form: str,
+    split: Callable[[str, str], tuple[str, str, str]] = str.partition,
+) -> dict[str, str]:
     """Split each ``NAME=TEXT``."""
     found: dict[str, str] = {}
     for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
+        name, equals, value = (part.strip() for part in split(text, "="))
         if not (name and equals and value):
             raise ModelError(f"{option} takes {form}, not {text!r}")
         if name in found:
@@ -76,7 +81,7 @@ def reads_model(command: Command) -> Command:
 
         given = pairs(settings, "--set", "NAME=VALUE")
         for output in (rest.get(key) for key in ("out", "plot")):
-            for source in filter(None, (path, rest.get("table"))):
+            for source in (path, *rest.get("tables", ())):
                 if output and output.resolve() == source.resolve():
                     raise ModelError(
                         f"{output} is an input of this command, and will not be overwritten"
@@ -98,12 +103,22 @@ def table_options(command: Command) -> Command:
     @click.option(
         "--sheet", metavar="NAME", help="The sheet of a workbook that has several tables."
     )
+    @click.option(
+        "--quantity", metavar="NAME", help="What a table holds, if no header or title says so."
+    )
+    @click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="HEADER=NAME",
+        help="What a header means, or - to skip its column. May be repeated.",
+    )
     @wraps(command)
-    def run(*arguments: Any, decimal: str | None, sheet: str | None, **rest: Any) -> None:
-        encoding = click.get_current_context().params["encoding"]
-        command(
-            *arguments, reading={"decimal": decimal, "sheet": sheet, "encoding": encoding}, **rest
-        )
+    def run(*arguments: Any, columns: tuple[str, ...], **rest: Any) -> None:
+        reading = {key: rest.pop(key) for key in ("decimal", "sheet", "quantity")}
+        reading["encoding"] = click.get_current_context().params["encoding"]
+        reading["columns"] = pairs(columns, "--column", "HEADER=NAME", str.rpartition)
+        command(*arguments, reading=reading, **rest)
 
     return run
 

@@ -1,5 +1,6 @@
 """The commands that write a file: ``relmodels new``, ``report`` and ``export``."""
 
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
     "--like",
     default="starter",
     metavar="NAME",
-    help="Start from age_replacement, k_out_of_n, discrete, proof_test, disk_array, "
-    "or a paper's name.",
+    help="Start from age_replacement, k_out_of_n, k_out_of_n_general, discrete, proof_test, "
+    "disk_array, or a paper's name.",
 )
 def new(path: Path, like: str) -> None:
     """Write a commented starter model. An existing file is never overwritten."""
@@ -32,8 +33,11 @@ def new(path: Path, like: str) -> None:
     examples = {
         Path(str(file)).stem: file for file in (files("relmodels.files") / "examples").iterdir()
     }
+    for paper in papers.names():
+        if (file := files("relmodels.papers") / paper / "model.yaml").is_file():
+            examples[paper] = file
     if like not in (*examples, *papers.names()):
-        raise ModelError(unknown("example", like, [*sorted(examples), *papers.names()]))
+        raise ModelError(unknown("example", like, sorted({*examples, *papers.names()})))
     if path.exists():
         raise ModelError(f"{path} already exists; choose another name")
     as_json = path.suffix.lower() == ".json"
@@ -73,13 +77,20 @@ def export(model: "Model", parameters: dict[str, Any], as_prism: bool, out: Path
 @click.option(
     "--out", type=FILE, required=True, metavar="FILE", help="The report: .html, .ipynb or .tex."
 )
-@click.option("--table", type=FILE, metavar="TABLE", help="Also audit this table.")
+@click.option(
+    "--table",
+    "tables",
+    type=FILE,
+    multiple=True,
+    metavar="TABLE",
+    help="Also audit this table. May be repeated.",
+)
 @table_options
 def report(
     model: "Model",
     parameters: dict[str, Any],
     out: Path,
-    table: Path | None,
+    tables: tuple[Path, ...],
     reading: dict[str, Any],
 ) -> None:
     """Write the whole analysis as a page, a notebook or LaTeX.
@@ -87,5 +98,6 @@ def report(
     It has the diagram, states, steps, closed forms, numbers, R(t), elasticities and an explorer.
     A part that does not apply is left out with its reason.
     """
-    model.report(out, parameters, table=table, **reading)
+    tell = partial(click.echo, err=True)
+    model.report(out, parameters, table=tables or None, tell=tell, **reading)
     click.echo(f"Wrote {out}", err=True)

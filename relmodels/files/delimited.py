@@ -10,8 +10,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from .headings import HEAD, Names, Row, Rows, find_header
-from .numerals import is_blank, is_fraction, is_numeral
+from .headings import HEAD, Names, find_header
+from .layout import corner
+from .markup import Row, Rows
+from .numerals import is_blank, is_fraction, is_number, is_numeral
+from .pasted import cells_of, pasted
 from .text import Notes, fault
 
 Worth = Callable[[list[str]], int]
@@ -19,18 +22,31 @@ Worth = Callable[[list[str]], int]
 
 
 def split(notes: Notes, text: str, names: Names, most: int) -> tuple[Rows, str]:
-    """The rows that are not empty, and the delimiter under which the header names most columns."""
-    lines = text.split("\n")
+    """The rows that are not empty, and the delimiter that makes most of them a table."""
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
 
     def head(delimiter: str) -> Rows:
         return list(islice(_Parser(Notes(notes.path), lines, delimiter).rows(), HEAD))
 
-    fit, delimiter = max(
-        ((find_header(head(d), names)[1], d) for d in ",;\t|"), key=lambda pair: pair[0]
-    )
-    # Spaces part the words of any title, so they come last, unless R's row names give them away.
-    if fit[0] < 2 and (fit <= (0, 1) or re.search(r'^"\d+" [-\d"]', text, re.MULTILINE)):
-        delimiter = " " if find_header(head(" "), names)[1][0] else delimiter
+    def fit(delimiter: str) -> tuple[bool, int, tuple[int, int]]:
+        rows = head(delimiter)
+        if delimiter == " ":
+            rows = [(line, cells_of(lines[line - 1].replace('"', ""), names)) for line, _ in rows]
+        known = find_header(rows, names)[1]
+        values = sum(_has_values(cells, names, delimiter == " ") for _, cells in rows)
+        if delimiter != " ":
+            return values > 0 and known > (1, 1), values, known
+        # Spaces part the words of any title and the thousands of a number, so they come last.
+        heads = (cell for _, cells in rows if cells[1:] for cell in cells)
+        named = any(names.meaning(cell) or corner(cell, names) for cell in heads)
+        return False, values if named or (known[0] and quoted) else -1, (min(known[0], 1), 0)
+
+    quoted = re.search(r'^"[^"]*" +[-\d".]', text, re.MULTILINE)  # as R writes
+    delimiter = max(",;\t| ", key=fit)
+    if delimiter == " " and not quoted:
+        if sum(map(bool, lines)) > most + HEAD:
+            raise fault(notes.path, None, f"it has more than {most:,} rows")
+        return pasted(notes, lines, names), delimiter
     if not (first := head(delimiter)):
         return [], delimiter
     at, _ = find_header(first, names)
@@ -48,6 +64,16 @@ def split(notes: Notes, text: str, names: Names, most: int) -> tuple[Rows, str]:
         if len(rows) > most + HEAD:
             raise fault(notes.path, row[0], f"it has more than {most:,} rows")
     return rows, delimiter
+
+
+def _has_values(cells: list[str], names: Names, spaced: bool) -> bool:
+    """Whether a row has several cells, among them a number and no number run into its neighbour."""
+    texts = [cell for cell in cells[:1000] if not is_blank(cell) and not names.meaning(cell)]
+    numbers = sum(is_number(cell) or is_fraction(cell) for cell in texts)
+    mixed = any(
+        re.search(r"\d(\s+[-−.]?\d|[\t;|].)", cell) and not is_number(cell) for cell in texts
+    )
+    return len(cells) > 1 and numbers > 0 and 2 * numbers >= len(texts) + spaced and not mixed
 
 
 def _lacks_first_heading(rows: Rows, lines: list[str], delimiter: str) -> bool:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import ModelError
-from .headings import Names, Rows
-from .numerals import Shown
+from .headings import Names
+from .markup import Rows
+from .numerals import Shown, is_numeral
 from .text import Notes
 
 
@@ -24,18 +25,34 @@ def rows_of(notes: Notes, table: Any, names: Names) -> Rows:
     if isinstance(table, pd.DataFrame):
         columns = _columns(notes, table, names)
         header, body = list(columns), zip(*columns.values(), strict=True)
+        levels = list(table.columns.names)
     else:
         table = table.to_dict("records") if hasattr(table, "to_dict") else table
         records = list(table) if isinstance(table, Iterable) else [table]
         if not all(isinstance(row, Mapping) for row in records):
             raise ModelError("a table must be the path of a file, or a mapping for each row")
         header = list(dict.fromkeys(key for row in records for key in row))
+        levels = [None]
         body = zip(*([row.get(key) for row in records] for key in header), strict=True)
-    rows = [(1, ["" if key is None else str(key) for key in header])]
-    for line, values in enumerate(body, 2):
+    rows = [
+        (at + 1, [_heading(key, at, levels, names) for key in header]) for at in range(len(levels))
+    ]
+    for line, values in enumerate(body, len(levels) + 1):
         absent = (None if value is pd.NA or value is pd.NaT else value for value in values)
         rows.append((line, [_cell(notes, line, value) for value in absent]))
     return [(line, cells) for line, cells in rows if any(map(str.strip, cells))]
+
+
+def _heading(key: Any, at: int, levels: list[Any], names: Names) -> str:
+    """A column's label at one level. A number there is a value of what the level is named after."""
+    if levels[1:]:
+        key = key[at] if isinstance(key, tuple) else key if at == 0 else None
+    text = "" if key is None else str(key)
+    return (
+        f"{levels[at]} = {text}"
+        if names.is_axis(str(levels[at])) and is_numeral(text) and levels[at] is not None
+        else text
+    )
 
 
 def _columns(notes: Notes, frame: Any, names: Names) -> dict[Any, list[Any]]:
@@ -54,7 +71,11 @@ def _columns(notes: Notes, frame: Any, names: Names) -> dict[Any, list[Any]]:
     for at, heading in enumerate(frame.index.names):
         level = values(frame.index.get_level_values(at))
         name = next(iter(names.matches(str(heading)) if heading is not None else ()), None)
-        if heading is None:
+        if heading is not None and not name and names.is_axis(str(heading)):
+            levels[heading] = level
+        elif not name and not taken and all(names.meaning(str(label)) for label in level):
+            levels[heading] = level  # it says what each row is
+        elif heading is None:
             if not _same(level, range(len(level))):
                 notes.add(None, "skipped the index, which has no name; rename_axis gives it one")
         elif name in taken:

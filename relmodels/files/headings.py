@@ -1,50 +1,119 @@
-"""The header of a table: which row it is, and what each heading means."""
+"""What the words of a table say: a heading, a label or a title."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
-from pathlib import Path
+from typing import NamedTuple
 
-from ..model.errors import ModelError, listing, unknown
+from ..model.errors import ModelError
 from ..model.expression import OF_TIME, Query
 from ..model.names import ALIASES
 from ..model.system import System
 from ..typeset.letters import normal, spelled
 from . import numerals
-from .text import fault
-
-Row = tuple[int, list[str]]
-"""A line's number, and its cells."""
-Rows = list[Row]
-Columns = dict[int, tuple[str, bool]]
-"""By position: each column's name, and whether it is in per cent."""
+from .markup import Row, plain
 
 HEAD = 200
 """The header is sought in this many rows."""
+TIME = "t"
+SKIP = "-"
+"""What ``--column`` calls a column that is not to be read."""
+CAPTION = re.compile(r"[\W_]*(?:Table|Tab\.)(?:\W{0,3}(\d+(?:\.\d+)*[a-z]?|[IVX]+)\b|\s*:)", re.I)
+AGAINST = re.compile(r"\b(?:against|versus|vs|v/s|w\. ?r\. ?t|respect to|function of)\b", re.I)
+
 _UNIT = re.compile(r"\s*[(\[]((?:[^\W\d]|[/ %$€.]|1/)*)[)\]]$")
+_NUMBER = r"[-+−]?(?:\d[\d.,]*\d|\.?\d+)(?:[eE][-+−]?\d+| ?[×x*·] ?10(?:\^\S?\d+|[⁻⁰¹²³⁴-⁹]+))?"
+_WORD = r"[^\W\d][\w']*"
+_SETTING = re.compile(
+    # What follows an operator is no parameter by itself.
+    r"(?<![\w'/*+^])(?<![/*+^] )(?<![\w)][-−])(?<![\w)] [-−] )"
+    rf"((?:{_WORD}\)? ?= ?)+)((?>{_NUMBER}(?:/\d+)?(?: ?%)?))"
+    # A list, a range or a formula sets no single value.
+    r"(?![\w*^]|\.\d| ?(?:[,;:(&/*×+–…-]|and|or|to|, and) ?[-−]?\.?\d| ?[*×^+−-] ?\w|/[^hdyms])"
+)
+_FILLER = re.compile(r"\b(?:for|at|when|with|and|case \w+)\b|^\(?[a-z]\)|[\s,;:.()\[\]]", re.I)
+_SYMBOLS = {"A": "availability", "B": "busy", "P": "profit", "T": "mtsf", "V": "visit"}
+_OVER_TIME = {"R": "reliability({})", "A": "at(availability, {})", "h": "hazard({})"}
+_OVER_TIME |= {name: name + "({})" for name in ("reliability", "unreliability", "hazard")}
+
+
+class Meaning(NamedTuple):
+    """What a heading says. ``name`` is a quantity, or a parameter whose values follow."""
+
+    name: str = ""
+    settings: tuple[tuple[str, str], ...] = ()
+    percent: bool = False
+    guessed: bool = False
 
 
 class Names:
-    """Finds the parameter or measure that a heading means."""
+    """Finds what words mean in a model. ``columns`` are the meanings that the user gave."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, columns: Mapping[str, str] | None = None) -> None:
         self.system = system
         self.known = [*system.measures, *system.scope.declared]
+        self._timed = False
         self._tables: list[dict[str, list[str]]] = [{}, {}, {}]
         for name in self.known:
             for table, key in zip(self._tables, self._keys(name), strict=True):
                 table.setdefault(key, []).append(name)
         for alias, name in ALIASES.items():
             self._tables[-1].setdefault(alias, [name])
+        self._told: dict[str, str] = {}
+        self.unused = {self._tight(heading): heading for heading in columns or {}}
+        self._told = {
+            self._tight(heading): name if name == SKIP else self.named(name, "--column")
+            for heading, name in (columns or {}).items()
+        }
+        self.meaning = lru_cache(maxsize=4096)(self._meaning)
 
     @staticmethod
     def _keys(text: str) -> tuple[str, str, str]:
         return normal(text), spelled(text), re.sub(r"[\s_-]", "", spelled(text)).casefold()
 
+    @staticmethod
+    def _tight(text: str) -> str:
+        return re.sub(r"[\s_↓→]", "", spelled(plain(str(text)))).replace("′", "'").replace("’", "'")
+
+    def expect_time(self, timed: bool) -> None:
+        """Say whether a table has a function of t, beside which ``t`` cannot stand for a ``T``."""
+        self._timed = timed
+        self.meaning.cache_clear()
+
+    def is_parameter(self, name: str) -> bool:
+        """Whether a name is that of a parameter or of the time, and so not of a quantity."""
+        return name == TIME or name in self.system.scope.declared
+
+    def is_axis(self, heading: str) -> bool:
+        """Whether a heading names a parameter whose values stand beside or under it."""
+        meaning = self.meaning(heading)
+        return bool(meaning and self.is_parameter(meaning.name))
+
+    def is_quantity(self, name: str) -> bool:
+        """Whether values under a name are to be judged."""
+        return name not in ("", SKIP) and not self.is_parameter(name)
+
+    def named(self, text: str, option: str) -> str:
+        """The parameter, measure or expression that an option names."""
+        text = str(text).strip()
+        if text == TIME:
+            return text
+        if (found := self._meaning(text)) and found.name and not found.settings:
+            return found.name
+        try:
+            self.system.expression(text if TIME in self.known else at_time(text, "1"))
+        except ModelError as error:
+            raise ModelError(f"{option}: {error}") from None
+        return text
+
     def matches(self, heading: str) -> list[str]:
         """The closest matches. A unit in brackets is set aside, unless it is itself a name."""
         heading = heading[:200].strip()
+        if self._told and (key := self._tight(heading)) in self._told:
+            self.unused.pop(key, None)
+            return [self._told[key]]
         if heading.partition("(")[0].strip() in OF_TIME:
             with suppress(ModelError):
                 last = self.system.expression(heading).steps[-1][1]
@@ -57,42 +126,109 @@ class Names:
                     return table[key]
         return []
 
+    def _meaning(self, heading: str) -> Meaning | None:
+        """What a cell says, or None unless all of it is understood."""
+        if not heading.strip() or len(heading) > 300 or numerals.is_numeral(heading):
+            return None
+        text, percent = plain(heading).strip("↓→ "), "%" in heading
+        told = self._tight(text) in self._told
+        if not told and (name := self._of_time(text)):
+            return Meaning(name, (), percent, name not in (text, TIME))
+        if found := self.matches(heading) or self.matches(text):
+            return None if found[1:] else Meaning(found[0], (), percent)
+        settings, rest = self.settings(text)
+        if settings:
+            rest = re.sub(r"\(\W*\)|\b(?:for|at|when|with|and)\b", "", rest).strip(" ,;:")
+            inner = self._meaning(rest) if _FILLER.sub("", rest) else Meaning()
+            # "Repair rate (R) = 0.1" has words that only describe its parameter.
+            inner = inner or (Meaning() if re.fullmatch(r"[\w ]+ rate ?\(?", rest) else None)
+            return inner and inner._replace(settings=settings)
+        if parts := re.fullmatch(r"([^=()]+?) ?\(([\w']+)\)", text):  # as in "MTSF (T_0)"
+            both = (self.matches(part) for part in parts.groups())
+            if len(found := next(filter(None, both), [])) == 1 and not parts[2].isdigit():
+                return Meaning(found[0], (), percent)
+        if len(found := self.guesses(text)) == 1:
+            return Meaning(found[0], (), percent, True)
+        if text.lower() in (TIME, "time") or re.fullmatch(r"(?:[Tt]ime,?|t) ?(t|[(\[]\w+.)", text):
+            return Meaning(TIME, guessed=text == "T")
+        return None
+
+    def _of_time(self, text: str) -> str:
+        """A heading such as ``R(t)`` or ``A(100)``, as an expression."""
+        if text == TIME and self._timed:
+            return TIME
+        if text.lower() in _OVER_TIME and text[1:] and not self.matches(text):
+            text += "(t)"
+        parts = re.fullmatch(r"(?:\w+ )?(\w+?)(?:_?[0s])? ?\((t|[\d.]+)\)(?: ?\(%\))?", text)
+        if not parts or {*self.matches(parts[1])} & {*self.system.measures} - {"availability"}:
+            return ""
+        if parts[1].lower() == "availability" and not self.matches(text):
+            return _OVER_TIME["A"].format(parts[2])
+        if " " in text.partition("(")[0].strip() and parts[1] not in _OVER_TIME:
+            return ""
+        return _OVER_TIME.get(parts[1].lower() if parts[1][1:] else parts[1], "").format(parts[2])
+
+    def guesses(self, text: str) -> list[str]:
+        """The measures for which papers use a symbol such as ``A_0``."""
+        text = re.sub(r"\s", "", normal(plain(text))).removesuffix("(%)")
+        if re.fullmatch(r"(?i)(steady-?state|system|long-?run)availability", text):
+            return ["availability"]
+        symbol = re.fullmatch(
+            r"([ABPV](?=$)|A(?=v$)|[ABPTV](?=.+))(?:v|_?(?:0|∞|ss?)|\(∞\))?", text
+        )
+        word = _SYMBOLS[symbol[1]] if symbol else None
+        found = [name for name in self.system.measures if word and word in name.lower()]
+        return [word] if word in found else found
+
+    def settings(self, text: str) -> tuple[tuple[tuple[str, str], ...], str]:
+        """Each ``name = number`` of a parameter in plain text, and the text without them."""
+        found: list[tuple[str, str]] = []
+
+        def take(match: re.Match[str]) -> str:
+            words = re.findall(_WORD, match[1])
+            names = [[TIME] if w == TIME and self._timed else self.matches(w) for w in words]
+            names = [n or [TIME] * (w == TIME) for n, w in zip(names, words, strict=True)]
+            factor = re.match(rf" ({_WORD})(?! ?=)(?:\W|$)", text[match.end() :])
+            if (
+                any(len(name) != 1 or not self.is_parameter(name[0]) for name in names)
+                or (factor and factor[1] != "a" and spelled(factor[1]) in self.known)
+                or (match[2].count(",") > 1 and not re.fullmatch(r"\d+(,\d{3})+", match[2]))
+            ):
+                return match[0]
+            found.extend((name[0], match[2]) for name in names)
+            return " "
+
+        rest = _SETTING.sub(take, text)
+        return tuple(found), rest
+
+    def mentioned(self, text: str) -> list[str]:
+        """The quantities and parameters that a sentence names, each once."""
+        words = re.findall(r"[\w']+(?:\((?:t|[\d.]+)\))?", re.sub(r" a (?=\w)", " ", text))[:200]
+        found: list[str] = []
+        while words:
+            for count in range(min(len(words), 5), 0, -1):
+                meaning = self.meaning(" ".join(words[:count]))
+                # A capital by itself is more often a word or a label than a symbol.
+                if meaning and not (meaning.guessed and len(words[0]) == 1):
+                    found.append(meaning.name)
+                    break
+            del words[:count]
+        return list(dict.fromkeys(found))
+
+
+def at_time(quantity: str, time: str) -> str:
+    """An expression with a number in the place of t."""
+    return re.sub(rf"\b{TIME}\b", time, quantity)
+
 
 def find_header(rows: Iterable[Row], names: Names) -> tuple[int, tuple[int, int]]:
-    """The place of the header among the rows, and how well it fits."""
+    """The place of the first header among the rows, and how well it fits."""
     best = 0, (-1, 0)
     for at, (_, cells) in enumerate(islice(rows, HEAD)):
         filled = [cell for cell in cells[:1000] if cell.strip()]
         if filled and all(map(numerals.is_numeral, filled)) and best[1][0] > 0:
             break
         words = sum(not numerals.is_numeral(cell) for cell in filled)
-        fit = sum(bool(names.matches(cell)) for cell in filled), words
+        fit = sum(bool(names.meaning(cell) or names.matches(cell)) for cell in filled), words
         best = (at, fit) if fit > best[1] else best
     return best
-
-
-def read_header(path: Path, header: Row, names: Names) -> Columns:
-    """The columns that have a heading. Each must be a measure, or a parameter that can be set."""
-    line, cells = header
-    columns: Columns = {}
-    for at, cell in enumerate(cells):
-        if not cell.strip():
-            continue
-        found = names.matches(cell)
-        if numerals.is_numeral(cell):
-            raise fault(path, line, f"the header must name parameters and measures, not {cell!r}")
-        if not found:
-            raise fault(path, line, unknown("column", cell.strip(), names.known))
-        if len(found) > 1:
-            raise fault(path, line, f"column {cell!r} could be {' or '.join(map(repr, found))}")
-        if any(name == found[0] for name, _ in columns.values()):
-            raise fault(path, line, f"column {found[0]!r} is repeated")
-        if found[0] not in names.system.measures:
-            try:
-                names.system.scope.settable(found[0])
-            except ModelError as error:
-                raise fault(path, line, str(error)) from None
-        columns[at] = found[0], "%" in cell
-    if not any(name in names.system.measures for name, _ in columns.values()):
-        raise fault(path, line, f"no column is a measure ({listing(names.system.measures)})")
-    return columns

@@ -8,8 +8,9 @@ from decimal import Decimal
 _SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "------0123456789")
 _POWER = re.compile(r"\s*[×x*·]\s*10\s*(?:(?:\^|\*\*)\s*[({]?([-+−]?\d+)[)}]?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
 _NUMERAL = re.compile(r"([-+]?)\s*([0-9.,' ’]*[0-9][.,]?)(?:[eE]([-+]?[0-9]{1,6}))?\s*(%?)")
+_USUAL = re.compile(r"(-?)([0-9]{1,40}(?:\.[0-9]{1,40})?)")
 _INFINITE = ("inf", "infinity", "∞")
-_BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
+_BLANKS = ("", "-", "--", "---", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none")
 _NOISE = re.compile(r"\.\d*(0{8}|9{8})\d{1,2}$")
 _OTHER = {".": ",", ",": "."}
 
@@ -34,6 +35,8 @@ class Shown(str):
 
 
 def _parts(text: str) -> tuple[str, ...] | None:
+    if usual := _USUAL.fullmatch(text):
+        return usual[1], usual[2], "", ""
     text = _POWER.sub(lambda match: "e" + (match[1] or match[2]).translate(_SIGNS), text.strip())
     if re.search("[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):  # a footnote mark, not a digit
         return None
@@ -46,6 +49,12 @@ def _parts(text: str) -> tuple[str, ...] | None:
 def is_numeral(text: str) -> bool:
     """Whether text has the form of a number."""
     return _parts(text) is not None or text.strip().lower() in _INFINITE
+
+
+def is_number(text: str) -> bool:
+    """Whether text is one number under some decimal mark, and not several in a row."""
+    parts = _parts(text)
+    return bool(parts and _readings(parts[1]))
 
 
 def is_blank(text: str) -> bool:

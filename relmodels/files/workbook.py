@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import openpyxl
 
 from ..model.errors import ModelError
-from .headings import Rows
+from .markup import Rows
 from .numberformats import shown
 from .text import fault
 

@@ -44,7 +44,7 @@ def read(tmp_path):
         ('"Results\nlambda,mtsf\n0.1,70.5\n0.02,1350.5', "line 1: a stray quote"),
         ('lambda,mtsf,note\n0.1,70.5,"pages\n3, 4, 5"\n0.02,1350.5,', "line 2: numbers inside"),
         ("0.3,9.1\nlambda,mtsf\n0.1,70.5\n0.02,1350.5", "line 1: skipped numbers above"),
-        ("For mu = 2\nlambda,mtsf\n0.1,70.5\n0.02,1350.5", "line 1: skipped numbers above"),
+        ("For nu = 2\nlambda,mtsf\n0.1,70.5\n0.02,1350.5", "line 1: skipped numbers above"),
         ("mtsf,x\n9.1,ok\nlambda,mtsf\n0.1,70.5\n0.02,1350.5", "line 2: skipped numbers above"),
         ("lambda,mtsf\n0.1,70.5\n#0.3,9.1\n0.02,1350.5", "line 3: skipped numbers in a comment"),
         ("lambda,mtsf\n0.1,70.5\n0.02,1350.5\navailability\n0.97", "line 5: skipped a row"),
@@ -73,7 +73,6 @@ def test_both_rows_are_read_and_the_rest_is_named(read, text, note):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("lambda,mtsf\n0.1,70\n\nlambda,availability\n0.1,0.9", "line 4: a second table"),
         (",mu,mtsf\n0.1,1,70\n0.2,1,30", "line 2: '0.1' stands under no heading; name the"),
         (",mtsf\n1,70\n2,30", "line 2: '1' stands under no heading"),
         ("lambda,mtsf\n1,5,70\n2,5,30", "line 2: '70' stands under no heading"),
