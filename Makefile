@@ -14,7 +14,7 @@ export PATH := $(if $(VENV),$(abspath $(VENV))/bin:)$(PATH)
 # The checks run side by side, and their matrices are too small to gain from threads.
 CHECK := OMP_NUM_THREADS=1 $(PY) -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: book test notebooks html browse lint lowest bench clean
+.PHONY: book test notebooks html browse lint lowest bench slips clean
 
 book: notebooks
 	$(MAKE) html
@@ -62,6 +62,11 @@ lowest:
 bench: $(FOR_BOOK)
 	$(INSTALL) -e ".[bench,storm]"
 	$(PY) -m benchmarks $(BENCH)
+
+# The figures on the audit's page. Each seed takes a few minutes.
+SEEDS ?= 101 102
+slips: $(FOR_BOOK)
+	OMP_NUM_THREADS=1 $(PY) -m benchmarks.slips $(SEEDS)
 
 clean:
 	rm -rf _build dist

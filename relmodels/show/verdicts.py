@@ -43,7 +43,8 @@ def causes(records: Iterable[Record], by: Sequence[str] = ("item",)) -> Table:
 
 def audited(records: Sequence[Record]) -> Table:
     """Every value of an audit beside the model's."""
-    return listed([replace(r, item="") for r in records], caption="Every value", with_causes=False)
+    bare = [replace(r, item="") for r in records]
+    return listed(bare, varying(records), "Every value", with_causes=False)
 
 
 def tally(records: Sequence[Record]) -> str:
@@ -78,9 +79,16 @@ def claim(record: "Claim") -> str:
 
 
 def varying(records: Sequence[Record]) -> list[str]:
-    """The parameters that all the records have, and that differ between them."""
-    shared = [k for k in records[0].parameters if all(k in r.parameters for r in records)]
-    return [k for k in shared if len({r.parameters[k] for r in records}) > 1]
+    """The parameters that differ between records. Several tables need not have the same ones."""
+    values: dict[str, set[Any]] = {}
+    for record in records:
+        for name, value in record.parameters.items():
+            values.setdefault(name, set()).add(value)
+    return [name for name, seen in values.items() if len(seen) > 1]
+
+
+def _shared(records: Sequence[Record]) -> list[str]:
+    return [name for name in varying(records) if all(name in r.parameters for r in records)]
 
 
 def comparison(records: Sequence[Record], across: Sequence[str] = ()) -> Table:
@@ -88,7 +96,7 @@ def comparison(records: Sequence[Record], across: Sequence[str] = ()) -> Table:
 
     The columns are the quantities, or else the values of the parameters ``across``.
     """
-    down = [name for name in varying(records) if name not in across]
+    down = [name for name in _shared(records) if name not in across]
     cells: dict[tuple[float, ...], dict[str, Rich]] = {}
     for r in records:
         column = point({k: r.parameters[k] for k in across}) or r.quantity.replace("_", " ")
@@ -119,7 +127,7 @@ def listed(
     with_causes: bool = True,
 ) -> Table:
     """A row per printed value. ``where`` names the parameters to show, if not all that vary."""
-    names = varying(records) if where is None else where
+    names = _shared(records) if where is None else where
     rows = [
         (
             r.item,

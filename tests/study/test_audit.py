@@ -109,7 +109,8 @@ def swapped(x):
     ],
 )
 def test_it_finds_a_planted_cause(values, cause, count):
-    assert outcome(audit(standby(measures=BUSY), table(values)))["explained", cause] == count
+    records = audit(standby(measures=BUSY), table(values))
+    assert sum(cause in str(record.cause).split("; or ") for record in records) == count
 
 
 def lumped(p):
