@@ -88,7 +88,8 @@ def elasticities(
                     rows[name][k] = found
             near.cache_clear()
     if withheld:
-        message = f"rounding{' or a corner' * kinks} leaves no digits of the elasticity of {listing(withheld)}"
+        cause = "rounding or a corner" if kinks else "rounding"
+        message = f"{cause} leaves no digits of the elasticity of {listing(withheld)}"
         warnings.warn(message, stacklevel=3)
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), list(expressions))
 
