@@ -29,7 +29,7 @@ def read_columns(notes: Notes, table: Table, body: Rows, names: Names) -> dict[i
         width = max(at + 1 for _, c in table.header for at, cell in enumerate(c) if cell.strip())
     grid = [[*cells, *[""] * width][:width] for _, cells in table.header]
     labelled = {at for at in range(width) if _has_labels(at, body, names)}
-    _name_numbers(grid, names)
+    _name_numbers(notes, table, grid, names)
     _span(notes, table, grid, names, labelled)
     columns, line = {}, table.header[-1][0]
     for at in range(width):
@@ -66,7 +66,7 @@ def _has_labels(at: int, body: Rows, names: Names) -> bool:
     return any(m and (m.settings or names.is_quantity(m.name)) for m in found)
 
 
-def _name_numbers(grid: list[list[str]], names: Names) -> None:
+def _name_numbers(notes: Notes, table: Table, grid: list[list[str]], names: Names) -> None:
     """Give each number in the header its parameter, which stands above it or else before it."""
 
     for row, cells in enumerate(grid):
@@ -84,8 +84,13 @@ def _name_numbers(grid: list[list[str]], names: Names) -> None:
             cells[stub], owners = pair[0], [pair[1]] * len(numbers)
         elif names.is_axis(cells[stub]):
             cells[stub], owners = "", [cells[stub]] * len(numbers)
-        else:
+        elif not first or not cells[stub].strip() or names.meaning(cells[stub]):
             continue
+        elif guess := _from_title(table, grid, names):
+            table.guessed[plain(cells[stub])] = guess.name
+            cells[stub], owners = "", [guess.name] * len(numbers)
+        else:
+            raise fault(notes.path, table.header[row][0], _unknown(cells[stub], names))
         for at, owner in zip(numbers, owners, strict=True):
             cells[at] = _Setting(owner, cells[at], names)
 
@@ -154,9 +159,9 @@ def _unknown(cell: str, names: Names) -> str:
 
 def _check(notes: Notes, line: int, columns: list[Column], names: Names) -> None:
     seen = set()
-    for column in columns:
+    for column in (column for column in columns if not column.labels):
         key = column.name, frozenset(column.settings)
-        if key in seen and not column.labels:
+        if key in seen:
             raise fault(notes.path, line, f"column {column.name or column.heading!r} is repeated")
         seen.add(key)
         if column.name in names.system.scope.declared:

@@ -149,6 +149,8 @@ class Names:
                 return Meaning(found[0], (), percent)
         if len(found := self.guesses(text)) == 1:
             return Meaning(found[0], (), percent, True)
+        if text.lower() in ("value", "values"):
+            return Meaning()
         if text.lower() in (TIME, "time") or re.fullmatch(r"(?:[Tt]ime,?|t) ?(t|[(\[]\w+.)", text):
             return Meaning(TIME, guessed=text == "T")
         return None
@@ -173,10 +175,12 @@ class Names:
         text = re.sub(r"\s", "", normal(plain(text))).removesuffix("(%)")
         if re.fullmatch(r"(?i)(steady-?state|system|long-?run)availability", text):
             return ["availability"]
+        if (word := re.sub(r"(?i)^expected|(period|function|analysis)$", "", text)) != text:
+            return [name for name in self.matches(word) if self.is_quantity(name)]
         symbol = re.fullmatch(
             r"([ABPV](?=$)|A(?=v$)|[ABPTV](?=.+))(?:v|_?(?:0|∞|ss?)|\(∞\))?", text
         )
-        word = _SYMBOLS[symbol[1]] if symbol else None
+        word = _SYMBOLS[symbol[1]] if symbol else ""
         found = [name for name in self.system.measures if word and word in name.lower()]
         return [word] if word in found else found
 
@@ -209,7 +213,7 @@ class Names:
             for count in range(min(len(words), 5), 0, -1):
                 meaning = self.meaning(" ".join(words[:count]))
                 # A capital by itself is more often a word or a label than a symbol.
-                if meaning and not (meaning.guessed and len(words[0]) == 1):
+                if meaning and meaning.name and not (meaning.guessed and len(words[0]) == 1):
                     found.append(meaning.name)
                     break
             del words[:count]

@@ -23,6 +23,8 @@ class Table:
     title: Rows
     header: Rows
     body: Rows = field(default_factory=list)
+    guessed: dict[str, str] = field(default_factory=dict)
+    """The meanings that were taken for words which do not spell them out."""
 
 
 def is_value(cell: str) -> bool:
@@ -95,7 +97,12 @@ def find_tables(notes: Notes, rows: Rows, names: Names) -> list[Table]:
     stray: Rows = []
     for at, row in enumerate(rows):
         header = tables[-1].header if tables else []
-        if not _has_values(row[1], gap, header, names):
+        fresh = (not tables or any(map(_is_caption, gap))) and _is_sideways(
+            rows[at : at + 2], names
+        )
+        if not _has_values(row[1], gap, header, names) or (
+            fresh and not _header_in(gap, names, 2)[1]
+        ):
             gap.append(row)
             continue
         start, end = _header_in(gap, names, 1 if at > first and not tables else 2)
@@ -165,6 +172,16 @@ def _has_values(cells: list[str], gap: Rows, header: Rows, names: Names) -> bool
         filled(known[: numbers[0]])
     )
     return not any(map(is_value, known)) and (whole or any(map(names.is_axis, known[numbers[0] :])))
+
+
+def _is_sideways(pair: Rows, names: Names) -> bool:
+    """Whether numbers after an unknown word head the columns, since a quantity's row follows."""
+    if len(pair) < 2 or not all(cells[2:] and all(map(is_value, cells[1:3])) for _, cells in pair):
+        return False
+    first, second = (cells[0] for _, cells in pair)
+    below = names.meaning(second)
+    unknown = bool(first.strip()) and not (is_value(first) or names.meaning(first))
+    return unknown and bool(below and (below.settings or names.is_quantity(below.name)))
 
 
 def _header_in(gap: Rows, names: Names, least: int) -> tuple[int, int]:

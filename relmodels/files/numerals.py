@@ -6,7 +6,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 _SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "------0123456789")
-_POWER = re.compile(r"\s*[×x*·]\s*10\s*(?:(?:\^|\*\*)\s*[({]?([-+−]?\d+)[)}]?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
+_POWER = re.compile(
+    # Text from a PDF loses the raising of an exponent, which only a minus sign still shows.
+    r"\s*[×x*·]\s*10\s*(?:(?:\^|\*\*)\s*[({]?([-+−]?\d+)[)}]?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|[-−–]\d+))"
+)
 _NUMERAL = re.compile(r"([-+]?)\s*([0-9.,' ’]*[0-9][.,]?)(?:[eE]([-+]?[0-9]{1,6}))?\s*(%?)")
 _USUAL = re.compile(r"(-?)([0-9]{1,40}(?:\.[0-9]{1,40})?)")
 _INFINITE = ("inf", "infinity", "∞")

@@ -40,7 +40,11 @@ def cells_of(line: str, names: Names) -> list[str]:
 def _is_phrase(text: str, parts: list[str], names: Names) -> bool:
     if re.fullmatch(r"\w+ ?[↓→] \w+ ?[↓→]", text):
         return True
-    if "=" in text or any(map(is_value, parts)) or any(map(names.matches, parts[:-1])):
+    if (
+        "=" in text
+        or any(map(is_value, parts))
+        or (names.matches(parts[0]) and names.meaning(parts[-1]))
+    ):
         return False
     return bool(names.meaning(text)) and not all(map(names.meaning, parts))
 

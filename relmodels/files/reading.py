@@ -56,7 +56,7 @@ class Reading:
         if not judged:
             known = listing(names.system.measures)
             raise self.says.fault(self._top, f"no column is a measure ({known})")
-        self.says.guessed |= {c.heading: c.name for c in columns.values() if c.guessed}
+        self._table.guessed |= {c.heading: c.name for c in columns.values() if c.guessed}
         lines = self._lines(columns, heads, judged)
         self._fill(lines, heads)
         above = {
@@ -70,9 +70,10 @@ class Reading:
         nameless = not all(WHAT in said for said in above.values()) and not all(
             any(WHAT in said for said in (line.block, *line.heads.values())) for line in lines
         )
-        title = self.says.title(
-            fixed, [*above.values(), *(s for x in lines for s in x.heads.values())]
-        )
+        # The title is the base case, from which single rows or columns may depart.
+        down = [{name for said in (x.block, *x.heads.values()) for name in said} for x in lines]
+        varied = set.intersection(*map(set, above.values())) | set.intersection(*down or [set()])
+        title = self.says.title(fixed, varied)
         if nameless:
             title[WHAT] = self.says.quantity(quantity, alone)
         sideways = all(any(WHAT in said for said in line.heads.values()) for line in lines)
@@ -136,7 +137,7 @@ class Reading:
         if column.labels and (meaning := self._names.meaning(cell)):
             said = self.says.settings(line.number, meaning.settings, "down")
             if meaning.guessed:
-                self.says.guessed[cell.strip()] = meaning.name
+                self._table.guessed[cell.strip()] = meaning.name
             if self._names.is_quantity(meaning.name):
                 return said | {WHAT: (meaning.name, meaning.percent)}
             if not meaning.name:
@@ -205,7 +206,7 @@ class Reading:
     def _timed(self, line: int, what: str, time: Number | None, varies: bool) -> str:
         """A quantity at a cell's time."""
         if varies and what == "availability":
-            what = self.says.guessed[what] = f"at({what}, {TIME})"
+            what = self._table.guessed[what] = f"at({what}, {TIME})"
         self.says.record("values", what)
         if at_time(what, "") == what:
             if varies and what != "mtsf":
@@ -215,7 +216,7 @@ class Reading:
                 )
             return what
         if time is None:
-            raise self.says.fault(line, f"{what} needs a column t (--column HEADER=t names one)")
+            raise self.says.fault(line, f"{what} needs a column t; see --column and --quantity")
         return at_time(what, str(time))
 
 

@@ -17,6 +17,10 @@ from .text import Notes, fault
 Said = dict[str, Any]
 """Values of parameters by their names, and under `WHAT` a quantity with its per cent sign."""
 WHAT = ""
+_LABEL_WORDS = 5
+"""A longer line among the rows is a sentence of the text, and no label."""
+_DERIVED = re.compile(r"(?i)\b(variance|deviation|sensitivity|elasticity|difference|ratio)\b")
+"""What makes a title speak of something other than the measure that it names."""
 HINT = "--column SYMBOL=NAME says what a symbol is"
 
 
@@ -27,7 +31,6 @@ class Statements:
         self._notes, self._table, self._names, self._numbers = notes, table, names, numbers
         self._top = table.header[0][0]
         self._sources: dict[str, dict[str, None]] = {}
-        self.guessed: dict[str, str] = {}
 
     def account(self) -> str:
         """What was taken from where."""
@@ -37,7 +40,7 @@ class Statements:
 
     def guesses(self) -> str:
         """The meanings that the table did not spell out."""
-        return ", ".join(f"{heading!r} as {name}" for heading, name in self.guessed.items())
+        return ", ".join(f"{heading!r} as {name}" for heading, name in self._table.guessed.items())
 
     def fault(self, line: int, message: str) -> ModelError:
         return fault(self._notes.path, line, message)
@@ -86,7 +89,8 @@ class Statements:
         for line, cells in rows:
             settings, rest = self._names.settings(words(cells))
             named = [*filter(self._names.is_quantity, self._names.mentioned(rest))] * nameless
-            if not follows or is_footnote(cells) or not (settings or named):
+            prose = len(re.findall(r"[^\W\d]{2,}", rest)) > _LABEL_WORDS
+            if not follows or prose or is_footnote(cells) or not (settings or named):
                 if not is_aside(self._notes, (line, cells), 2):
                     self._notes.add(line, f"skipped the note {words(cells)[:40]!r}")
                 continue
@@ -101,10 +105,9 @@ class Statements:
             said |= {WHAT: (named[0], "%" in rest)} if named else {}
         return said
 
-    def title(self, fixed: Mapping[str, Number], heads: list[Said]) -> Said:
+    def title(self, fixed: Mapping[str, Number], varied: set[str]) -> Said:
         """The values that the title states, but for those that the table or ``--set`` repeats."""
         title: Said = {}
-        varied = {name for said in heads for name in said}
         rows = self._table.title
         stated = [
             self._names.settings(words(cells))[0] * (not is_comment(cells)) for _, cells in rows
@@ -136,8 +139,12 @@ class Statements:
     def quantity(self, given: str, alone: bool) -> tuple[str, bool]:
         """What a table holds whose heads do not say."""
         texts = [words(cells) for _, cells in self._table.title]
-        subject = " ".join(AGAINST.split(text, maxsplit=1)[0] for text in texts)
-        named = [*filter(self._names.is_quantity, self._names.mentioned(subject))]
+        subject, named = "", []
+        for text in reversed(texts):  # a subtitle is nearer, and says more
+            subject = re.sub(r"(?i)\b(effect|impact)s? of .* on ", "", AGAINST.split(text)[0])
+            if named := [*filter(self._names.is_quantity, self._names.mentioned(subject))]:
+                break
+        named += [f"its {found[1].lower()}" for found in _DERIVED.finditer(subject) if named]
         if named[1:] and not re.search(r"\(t\)", subject):  # as in "Reliability measures: MTSF"
             named = [name for name in named if name != "reliability(t)"]
         percent = bool(re.search(r"\(%\)|in %|per ?cent", subject))

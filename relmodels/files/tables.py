@@ -21,7 +21,7 @@ from .delimited import split
 from .frames import rows_of
 from .headings import CAPTION, HEAD, Names, find_header
 from .layout import Table, find_tables, holds_numbers, words
-from .markup import Rows, marked_up
+from .markup import Rows, marked_up, plain
 from .numerals import Shown
 from .reading import Reading
 from .text import Notes, decode, fault, read_bytes
@@ -130,6 +130,7 @@ def _tables(
         rows = marked
     else:
         rows, delimiter = split(notes, text, names, 2 * MAX_VALUES)
+        rows = [(line, [*map(_bare, cells)]) for line, cells in rows]
     if not rows:
         raise fault(path, None, "it is empty")
     if sum(len(cells) for _, cells in rows) > 20 * MAX_VALUES:
@@ -145,6 +146,11 @@ def _tables(
     # With no point anywhere, 1,234 is as likely a decimal as a thousand.
     points = (cell for t in tables for _, cells in t.body for cell in cells if "." in cell)
     return tables, Numbers(notes, marks, delimiter is None or (delimiter != ";" and any(points)))
+
+
+def _bare(cell: str) -> str:
+    """A number without the LaTeX that it kept when it was taken from a PDF."""
+    return text if "\\" in cell[:100] and numerals.is_numeral(text := plain(cell)) else cell
 
 
 def _pick_sheet(notes: Notes, data: bytes, names: Names, wanted: str | None) -> Rows:

@@ -50,3 +50,24 @@ def test_what_the_inspection_paper_leaves_open_is_refused(tmp_path):
     (bare := tmp_path / "t.txt").write_text("\n".join("\t".join(r[:1] + r[2:]) for r in rows))
     with pytest.raises(ModelError, match="add the column that tells these rows apart"):
         read_table(bare, model, columns=BUSY)
+
+
+@pytest.mark.parametrize(
+    ("name", "causes", "beyond"),
+    [
+        ("activation_standby", ["10/9", "failed states are counted in activation"], ()),
+        ("inspection_parallel", ["the time in S2 is left out"], ()),
+        # These two tables follow from wrong formulas, which no edit of the model gives.
+        ("server_refreshment", [], ("Table 3", "Table 3.4")),
+    ],
+)
+def test_the_verdicts_are_those_of_the_chapter(name, causes, beyond):
+    found = declared(name).audit(HERE / f"{name}.txt", columns=COLUMNS[name], tell=print)
+    wanted = [
+        (r.item, r.quantity, r.published, "unexplained" if r.item in beyond else r.verdict)
+        for r in papers.get(name).records()
+        if r.item.startswith("Table")
+    ]
+    given = [(r.item.partition(",")[0], r.quantity, r.published, r.verdict) for r in found]
+    assert sorted(given) == sorted(wanted)
+    assert all(any(cause in (r.cause or "") for r in found) for cause in causes)

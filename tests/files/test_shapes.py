@@ -45,6 +45,7 @@ SHAPES = [
     (GRID, "MTSF\n,μ,\nλ,1,2\n" + WIDE),
     (GRID, "MTSF\nλ,μ,\n,1,2\n" + WIDE),
     (GRID, "MTSF\nλ,0.1,0.2\nμ=1,11.5,21.5\nμ=2,12.5,22.5"),
+    (GRID, "Table 1: MTSF vs λ\nRate,0.1,0.2\nμ=1,11.5,21.5\nμ=2,12.5,22.5"),
     (GRID, "λ,0.1,0.1,0.2,0.2\nμ,1,2,1,2\nMTSF,11.5,12.5,21.5,22.5"),
     (GRID, "λ,MTSF\nμ = 1\n0.1,11.5\n0.2,21.5\nFor μ = 2:\n0.1,12.5\n0.2,22.5"),
     (GRID, "μ = 1\nλ,MTSF\n0.1,11.5\n0.2,21.5\nμ = 2\nλ,MTSF\n0.1,12.5\n0.2,22.5"),
@@ -175,6 +176,12 @@ def test_merged_cells_and_frames_with_two_rows_of_headings(read, tmp_path):
         ),
         ("Table 1 (λ = γ = 0.1, c = 90%).\nmu,mtsf\n1,0.5", "mtsf c=0.9 gamma=0.1 lambda=0.1 mu=1"),
         ("lambda,availability\n(1/h),(%)\n1,50", "availability lambda=1"),
+        ("Table 1: MTSF (mu=1, c=0.5)\nλ\tmu=2\tc=1\n1\t-\t0.5", "mtsf c=1 lambda=1 mu=1"),
+        ("Table 1: MTSF and busy\n(a) Busy period\nλ,mu=2\n1,0.5", "busy lambda=1 mu=2"),
+        ("λ,busy\nWe see that the load rises if c = 0.1\n1,0.5", "busy lambda=1"),
+        ("Failure rate (λ) Busy period\n2 × 10−3 0.5", "busy lambda=0.002"),
+        ("λ\tbusy\n$2\\times10^{3}$\t0.5", "busy lambda=2000"),
+        ("Measure,Value\nMTSF,0.5", "mtsf"),
         ("S.No.,lambda,mtsf\n1,3,0.5", "mtsf lambda=3"),
     ],
 )
@@ -241,6 +248,9 @@ def test_a_refusal_names_the_option_that_settles_it(read, text, message, options
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("Rate,1,2\nbusy,0.5,0.6", '--column "Rate=NAME"'),
+        ("Variance of the MTSF\nλ,mu=1\n1,0.5", "--quantity"),
+        ("Effect of availability on cost\nλ,mu=1\n1,0.5", "--quantity"),
         ("mu,R(t)\n1,0.5", "needs a column t"),
         ("MTSF\nmu,mu=1\n2,0.5", "'mu' is given as both 1 and 2"),
         ("MTSF\nλ,mu=1,mu=1\n2,0.5,0.6", "is repeated"),
