@@ -260,3 +260,7 @@ def test_the_limit_of_work_is_told(monkeypatch):
 def test_planted_slips(model, kind):
     found = score(SKETCHES[model], getattr(planting, kind), 0)
     assert not found.false and found.named == bool(found.planted)
+
+
+def test_a_fitted_price_does_not_absorb_a_wrong_availability():
+    assert score(SKETCHES[1], planting.extra_arrow, 102).causes == []

@@ -92,6 +92,8 @@ class Evidence:
             if (against := self.against(mine)) is None:
                 continue
             gained = trial.matches(sample, mine) & ~self.right
+            if cause.parameters and cause.freedom >= 1 and self._unfounded(gained):
+                continue
             # Which values it explains follows from the cause, but for those that it leaves wrong.
             concerned = gained | self._left(mine)
             ways = (
@@ -126,6 +128,19 @@ class Evidence:
         per_column = np.bincount(self.column, left) * 4 > np.bincount(self.column, right)
         return bool(
             (left & ~far).any() or per_column.any() or left.sum() > max(1, right.sum() / 12)
+        )
+
+    def _unfounded(self, gained: Mask) -> bool:
+        """Whether all these values are formed from a measure whose own column stays wrong.
+
+        The error then comes from that measure, and a fitted price would merely absorb it.
+        """
+        system, quantity = self.trial.system, self.trial.quantity[self.sample]
+        right = self.right | gained
+        wrong = {name for name in set(quantity) if right[quantity == name].mean() < 0.5}
+        return all(
+            wrong.intersection(system.measures.written_out(system.expression(name)).names) - {name}
+            for name in set(quantity[gained])
         )
 
     def _left(self, values: Floats) -> Mask:
