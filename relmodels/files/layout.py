@@ -110,7 +110,8 @@ def find_tables(notes: Notes, rows: Rows, names: Names) -> list[Table]:
         if start < end and (tables or at > first or all(clean)):
             _start(notes, tables, gap[:start], gap[start:end], names)
         if tables:
-            tables[-1].body += [*gap[end:], row]
+            again = [cells for _, cells in tables[-1].header]
+            tables[-1].body += [*(line for line in gap[end:] if line[1] not in again), row]
             gap = []
         else:
             stray += [*gap, row]
@@ -118,11 +119,27 @@ def find_tables(notes: Notes, rows: Rows, names: Names) -> list[Table]:
     if not tables:
         return [Table(rows[:first], [rows[first]], rows[first + 1 :])]
     _skip(notes, stray, tables[0].header[0][0])
-    again = [_sense([row], names) for row in tables[-1].header]
-    tables[-1].body += [row for row in gap if _sense([row], names) not in again]
+    senses = [_sense([row], names) for row in tables[-1].header]
+    tables[-1].body += [row for row in gap if _sense([row], names) not in senses]
     if any(map(_is_caption, gap)) and not any(map(_is_caption, tables[0].title)):
         _captions_below(tables)
     return tables
+
+
+def as_plain(rows: Rows, names: Names) -> Table | None:
+    """The rows as one table under one row of names, if every number stands under one of those."""
+    first, _ = find_header(rows, names)
+    heads = [names.matches(cell) for cell in rows[first][1]]
+    used = {at for _, cells in rows[first + 1 :] for at, cell in enumerate(cells) if is_value(cell)}
+    if not all(at < len(heads) and heads[at] for at in used):
+        return None
+    for _, cells in rows[first + 1 :]:  # another header, or a label, would change what they mean
+        named = [names.matches(cell) for cell in cells]
+        if any(map(is_value, cells)) or named == heads:
+            continue
+        if any(named) or names.settings(words(cells))[0] or _is_caption((0, cells)):
+            return None
+    return Table([], [rows[first]], [row for row in rows[first + 1 :] if row[1] != rows[first][1]])
 
 
 def _skip(notes: Notes, rows: Rows, header: int) -> None:
@@ -167,7 +184,8 @@ def _has_values(cells: list[str], gap: Rows, header: Rows, names: Names) -> bool
     # In a column of remarks, a parameter's name is only a remark.
     known = next((c for _, c in reversed([*header, *gap]) if not is_sentence(c, names)), [])
     heads = [*map(names.meaning, known), *[None] * len(cells)]
-    whole = all(heads[at] for at in numbers) and not heads[cells.index(stub[-1])]
+    remarks = not any(map(names.matches, known[cells.index(stub[-1]) :][:1]))
+    whole = all(heads[at] for at in numbers) and remarks
     whole &= len({heads[at] for at in numbers}) == len(numbers) and bool(
         filled(known[: numbers[0]])
     )

@@ -128,7 +128,8 @@ class Statements:
                 value = self.settings(line, [(name, text)])[name]
                 if name in fixed and float(fixed[name]) != float(value):
                     message = f"the title says {name} = {text}, but --set gives {fixed[name]}"
-                    raise self.fault(line, message)
+                    self._notes.add(line, f"{message}, which is used")
+                    continue
                 title |= {} if name in fixed else {name: value}
                 self.record("from the title", f"{name} = {text}")
             if skipped and not _only_lists(rest, varied, self._names):

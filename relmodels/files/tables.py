@@ -7,6 +7,7 @@ value its meaning. Every number is read, or else a note or an error names its li
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from .cells import Numbers
 from .delimited import split
 from .frames import rows_of
 from .headings import CAPTION, HEAD, Names, find_header
-from .layout import Table, find_tables, holds_numbers, words
+from .layout import Table, as_plain, find_tables, holds_numbers, words
 from .markup import Rows, marked_up, plain
 from .numerals import Shown
 from .reading import Reading
@@ -47,7 +48,7 @@ def read_table(
 ) -> list[Printed]:
     """The values of all the tables in a source, or in a list of sources.
 
-    A title must not contradict ``parameters``. ``tell`` is given an account of each table;
+    ``parameters`` overrule a title. ``tell`` is given an account of each table;
     without it, only a guess is reported, in a note.
     """
     if decimal not in (None, ".", ","):
@@ -65,7 +66,8 @@ def read_table(
             unnamed = f"table {count}" if sources[1:] else "the table"
             path = Path(source if isinstance(source, str | PathLike) else unnamed)
             notes = stack.enter_context(Notes(path))
-            tables, numbers = _tables(notes, source, names, encoding, decimal, sheet)
+            rows, tables, numbers = _tables(notes, source, names, encoding, decimal, sheet)
+            tables = _readable(notes, rows, tables, names, numbers, fixed, held)
             found += [(notes, one, numbers, _label(path, one, tables)) for one in tables]
         labels = [label for *_, label in found]
         for count, (notes, one, numbers, label) in enumerate(found, 1):
@@ -87,6 +89,34 @@ def read_table(
     for heading in names.unused.values():
         warnings.warn(f"--column names {heading!r}, which no table has", stacklevel=3)
     return printed
+
+
+def _readable(
+    notes: Notes,
+    rows: Rows,
+    tables: list[Table],
+    names: Names,
+    numbers: Numbers,
+    fixed: Values,
+    held: str,
+) -> list[Table]:
+    """A plain table stays one if the lines above it only look like a title or a header."""
+
+    def fault_in(some: list[Table]) -> ModelError | None:
+        try:
+            for table in deepcopy(some):  # reading blanks the columns that it skips
+                Reading(Notes(notes.path), table, names, numbers).values("", "", fixed, held, True)
+        except ModelError as error:
+            return error
+        return None
+
+    if not (alone := as_plain(rows, names)) or tables == [alone]:
+        return tables
+    if not (error := fault_in(tables)) or fault_in([alone]):
+        return tables
+    why = str(error).removeprefix(f"{notes.path}, ")
+    notes.add(alone.header[0][0], f"only this line was taken as the header, because of {why}")
+    return [alone]
 
 
 def _sources(table: Any) -> list[Any]:
@@ -114,8 +144,8 @@ def _tables(
     encoding: str | None,
     decimal: str | None,
     sheet: str | None,
-) -> tuple[list[Table], Numbers]:
-    """The tables of one source, and the reader of its numbers."""
+) -> tuple[Rows, list[Table], Numbers]:
+    """The rows of one source, its tables, and the reader of its numbers."""
     path = notes.path
     delimiter: str | None = ","
     if not isinstance(source, str | PathLike):
@@ -145,7 +175,11 @@ def _tables(
     marks = {decimal} if decimal else numerals.decimal_marks(typed)
     # With no point anywhere, 1,234 is as likely a decimal as a thousand.
     points = (cell for t in tables for _, cells in t.body for cell in cells if "." in cell)
-    return tables, Numbers(notes, marks, delimiter is None or (delimiter != ";" and any(points)))
+    return (
+        rows,
+        tables,
+        Numbers(notes, marks, delimiter is None or (delimiter != ";" and any(points))),
+    )
 
 
 def _bare(cell: str) -> str:

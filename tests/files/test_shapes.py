@@ -203,11 +203,11 @@ def test_a_title_that_states_no_single_value_sets_none(read, title):
     assert found == {"0.5": "mtsf lambda=1"} and "line 1: skipped numbers above" in said
 
 
-def test_a_title_must_agree_with_what_is_set(read):
+def test_what_is_set_overrules_a_title_with_a_note(read):
     text = "Table 1: for mu = 2\nlambda,mtsf\n1,0.5"
     assert read(text, {"mu": "2.0"})[0] == {"0.5": "mtsf lambda=1"}
-    with pytest.raises(ModelError, match="line 1: the title says mu = 2, but --set gives 3"):
-        read(text, {"mu": 3})
+    found, said = read(text, {"mu": 3})
+    assert found == {"0.5": "mtsf lambda=1"} and "line 1: the title says mu = 2, but --set" in said
 
 
 def test_a_label_does_not_outlast_its_block(read):
@@ -287,3 +287,9 @@ def test_right_tables_in_six_shapes_are_reproduced_in_one_run(run, tmp_path):
     assert status == 0 and out.startswith("[") and err.startswith("Read paper.tex: 6 values")
     with pytest.warns(UserWarning, match="took 'A_0' as availability"):
         CLINIC.audit(tmp_path / "paper.tex")
+
+
+def test_a_plain_table_is_read_whatever_stands_above_it_or_among_its_remarks(read):
+    found, _ = read("note,mtsf\nok,1\nnote,mtsf\navailability,2\nlambda,0.35")
+    assert list(found) == ["1", "2", "0.35"]
+    assert read("time,mtsf\nlambda,0.5\nok,0.25")[0].keys() == {"0.5", "0.25"}
