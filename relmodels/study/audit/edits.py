@@ -234,7 +234,8 @@ class Editor:
             for name, bounds in self.declared["variables"].items():
                 old = str(move["set"].get(name, name))
                 ends = str(bounds.get("min", 0)), str(bounds["max"])
-                near = f"max({old} - 1, {ends[0]})", f"min({old} + 1, {ends[1]})"
+                near = [f"max({base} - 1, {ends[0]})" for base in (old, name)]
+                near += [f"min({base} + 1, {ends[1]})" for base in (old, name)]
                 for new in dict.fromkeys((name, *ends, *near)):
                     if new != old:
                         changes = self._with({k: {"set": move["set"] | {name: new}}})
