@@ -32,6 +32,7 @@ def drop_columns(notes: Notes, table: Table, body: Rows, names: Names) -> None:
         # Beside a whole header, a label counts only if it sets what no column does.
         speaks = any({n for n, _ in m.settings} - given or (m.name and not named) for m in found)
         free = not speaks and not names.matches(heading) and not is_value(heading)
+        free &= not getattr(names.meaning(heading), "settings", ())
         free &= len(under(at, table.header)) <= bool(heading.strip())
         if names.matches(heading) == [SKIP]:
             message = f"skipped the column {heading[:40]!r}, as --column says"

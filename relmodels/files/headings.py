@@ -33,6 +33,7 @@ _SETTING = re.compile(
     # A list, a range or a formula sets no single value.
     r"(?![\w*^]|\.\d| ?(?:[,;:(&/*×+–…-]|and|or|to|, and) ?[-−]?\.?\d| ?[*×^+−-] ?\w|/[^hdyms])"
 )
+_SCALES = {"thousand": 3, "lakh": 5, "million": 6, "crore": 7, "billion": 9}
 _FILLER = re.compile(r"\b(?:for|at|when|with|and|case \w+)\b|^\(?[a-z]\)|[\s,;:.()\[\]]", re.I)
 _SYMBOLS = {"A": "availability", "B": "busy", "P": "profit", "T": "mtsf", "V": "visit"}
 _OVER_TIME = {"R": "reliability({})", "A": "at(availability, {})", "h": "hazard({})"}
@@ -202,7 +203,7 @@ class Names:
             found.extend((name[0], match[2]) for name in names)
             return " "
 
-        rest = _SETTING.sub(take, text)
+        rest = _SETTING.sub(take, _simpler(text) if "=" in text else text)
         return tuple(found), rest
 
     def mentioned(self, text: str) -> list[str]:
@@ -218,6 +219,28 @@ class Names:
                     break
             del words[:count]
         return list(dict.fromkeys(found))
+
+
+def _simpler(text: str) -> str:
+    """Settings with each number in one piece, straight after its own name.
+
+    >>> _simpler("(a, b) = (1, 2), c = Rs. 10 000, d = 2 million, e = 10^-3")
+    'a = 1, b = 2, c = 10000, d = 2e6, e = 1e-3'
+    """
+
+    def paired(match: re.Match[str]) -> str:
+        names, values = (re.split(r"[,;] ?", part) for part in match.groups())
+        pairs = (f"{name} = {value}" for name, value in zip(names, values, strict=False))
+        return ", ".join(pairs) if len(names) == len(values) else match[0]
+
+    text = re.sub(r"\((\w+(?:[,;] ?\w+)+)\) ?= ?\(([^()]+)\)", paired, text)
+    text = re.sub(r"(= ?)(?:Rs\.?|INR|USD|[₹$€£]) ?", r"\1", text)
+    text = re.sub(r"= ?\d{1,3}(?:\s\d{3})+(?!\d)", lambda m: re.sub(r"(?<=\d)\s", "", m[0]), text)
+    text = re.sub(
+        r"(= ?)10(?:\^([-−]?\d+)|([⁻⁰¹²³⁴-⁹]+))", lambda m: f"{m[1]}1e{normal(m[2] or m[3])}", text
+    )
+    scaled = rf"(= ?[\d.]+) ?({'|'.join(_SCALES)})s?\b"
+    return re.sub(scaled, lambda m: f"{m[1]}e{_SCALES[m[2].lower()]}", text, flags=re.I)
 
 
 def at_time(quantity: str, time: str) -> str:

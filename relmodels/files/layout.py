@@ -44,7 +44,9 @@ def words(cells: list[str]) -> str:
 
 def holds_numbers(cells: list[str]) -> bool:
     """A number by itself, or among words a decimal or a setting, as in ``N = 3``."""
-    return any(is_numeral(cell) or re.search(r"\d[.,;|\t]\d|=\s*[-−.]?\d", cell) for cell in cells)
+    return any(
+        is_numeral(cell) or re.search(r"\d[.,;|\t]\d|=[^=\d]{0,12}\d", cell) for cell in cells
+    )
 
 
 def is_sentence(cells: list[str], names: Names) -> bool:

@@ -28,7 +28,9 @@ _TABULAR = re.compile(
 )
 _CAPTION = re.compile(rf"\\caption(?:of\{{table\}})?\*?{_OPTION}({_GROUP})")
 _SPAN = re.compile(rf"\\multi(column|row){_OPTION}\{{(-?\d{{1,3}})\}}{_OPTION}(?:{_GROUP}|\*)")
-_RULE = re.compile(r"^(?=.*\|)(?=.*-)[ |:-]*-{3}[ |:-]*$|^[ |]*:-+:?[ |:-]*$", re.MULTILINE)
+_RULE = re.compile(
+    r"^(?=.*\|)(?=.*-)[ |:-]*-{3}[ |:-]*$|^[ |]*:-+:?[ |:-]*$|^\|(?:--\|)+\s*$", re.MULTILINE
+)
 
 
 def plain(text: str) -> str:
@@ -71,7 +73,10 @@ def _markdown(text: str) -> Iterator[Row]:
             continue
         if "|" in words:
             cells = re.split(r"(?<!\\)\|", words.removeprefix("|").removesuffix("|"))
-            yield line, [plain(cell) for cell in cells]
+            yield (
+                line,
+                [plain(re.sub(r"^\s*(\*{1,3}|__|`)(.+)\1\s*$", r"\2", cell)) for cell in cells],
+            )
         else:
             yield line, [plain(re.sub(r"^: ", "Table: ", words.lstrip("# ")))]
 

@@ -194,7 +194,7 @@ def test_one_value(read, text, meaning):
     [
         *("mu = 1, 2", "mu=1,2", "mu = 0.1 to 0.9", "mu = 0.1(0.1)0.9", "mu = 2 gamma", "mu = 2γ"),
         *("2mu = 1", "gamma/mu = 2", "mu = 1 and mu = 2", "nu = 2", "lambda = 3", "# mu = 2"),
-        *("mu = 0.1-0.9", "mu = 10^-3", "mu = 1 - c", "1 - c = 0.1", "mu >= 2", "mu = 1.5.2"),
+        *("mu = 0.1-0.9", "mu = 10^c", "mu = 1 - c", "1 - c = 0.1", "mu >= 2", "mu = 1.5.2"),
         "With mu = 2 we have more.\nTable 1: Results",
     ],
 )
@@ -293,3 +293,29 @@ def test_a_plain_table_is_read_whatever_stands_above_it_or_among_its_remarks(rea
     found, _ = read("note,mtsf\nok,1\nnote,mtsf\navailability,2\nlambda,0.35")
     assert list(found) == ["1", "2", "0.35"]
     assert read("time,mtsf\nlambda,0.5\nok,0.25")[0].keys() == {"0.5", "0.25"}
+
+
+@pytest.mark.parametrize(
+    ("stated", "value"),
+    [
+        ("mu = 10 000", 10000),
+        ("mu = 2 million", 2e6),
+        ("mu = Rs. 50", 50),
+        ("mu = 10^-1", 0.1),
+        ("(gamma, mu) = (1, 50)", 50),
+    ],
+)
+def test_a_number_in_a_title_is_read_whole(stated, value, tmp_path):
+    (path := tmp_path / "t.txt").write_text(f"Table 1. MTSF for {stated}\nλ c=0.5 c=0.6\n1 2.5 3.5")
+    assert read_table(path, CLINIC)[0].parameters["mu"] == value
+
+
+def test_a_setting_that_cannot_be_read_gets_a_note(read):
+    assert "skipped numbers" in read("Table 1. For mu = about 5\nlambda,mtsf\n1,0.5")[1]
+
+
+def test_a_column_under_a_setting_is_never_taken_for_remarks(read):
+    text = "Table 1. MTSF\n| λ | mu=1 | mu=2 |\n|--|--|--|\n| 1 | 0.5 | {} |"
+    assert list(read(text.format("**0.7**"))[0]) == ["0.5", "0.7"]
+    with pytest.raises(ModelError, match="not a number"):
+        read(text.format("0.7*"))

@@ -172,3 +172,15 @@ def test_one_value_does_not_determine_a_parameter():
 def test_a_row_with_a_bad_parameter_is_named():
     with pytest.raises(ModelError, match=r"line 2: .*negative"):
         audit(standby(), [Printed("line 2", "mtsf", {"mu": -1}, "1")])
+
+
+def test_two_settings_that_changed_places_are_one_cause(tmp_path):
+    rows = (
+        " ".join([str(lam), *(f"{textbook(lam, mu)['mtsf']:.3f}" for mu in (0.8, 0.5, 0.3))])
+        for lam in (0.03, 0.07, 0.11)
+    )
+    (path := tmp_path / "t.txt").write_text(
+        "\n".join(["MTSF", "lambda mu=0.3 mu=0.5 mu=0.8", *rows])
+    )
+    causes = {record.cause for record in standby().audit(path)}
+    assert causes == {None, "columns 1 and 3 of the values are swapped"}

@@ -13,7 +13,7 @@ from ...model.values import Floats, Indices, Mask
 from .edits import Editor
 from .evidence import MARGIN, Evidence, Finding, anchors, digits, ranked, spread, together, ways_of
 from .fitting import factors, misstated, unstated
-from .layout import misprints, shifts
+from .layout import misprints, shifts, swaps
 from .rounding import roundings
 from .slips import of_columns, of_parameters, of_states
 from .trial import Cause, Chain, OutOfWork, Trial
@@ -141,6 +141,7 @@ class Inquiry:
             used = [i for i in evidence.anchors() if name in trial.uses[trial.quantity[i]]]
             for anchor in used if name not in trial.system.sizes else ():
                 yield from misstated(trial, chain, name, anchor)
+        yield from swaps(trial, chain, np.isin(self.every, wrong))
         yield from shifts(trial, chain, np.isin(self.every, wrong))
         yield from self._fixed(chain, list(dict.fromkeys(trial.kind[wrong].tolist())), editor)
         yield from factors(trial, chain, editor, probes)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Decimal, localcontext
+from itertools import product
 
 import numpy as np
 
@@ -54,6 +55,29 @@ def shifts(trial: Trial, chain: Chain, wrong: Mask) -> Iterator[Cause]:
             # Which run, and which lines of the table.
             freedom = math.log10(length * (length + 1) / 2 * math.comb(len(mine), len(struck)))
             yield replace(moved, text=text, freedom=freedom, only=only, whole=True)
+
+
+def swaps(trial: Trial, chain: Chain, wrong: Mask) -> Iterator[Cause]:
+    """Two rows, or two columns of one quantity, hold each other's values."""
+    if len(wrong) > _MOST_VALUES or any(cause.instead for cause in chain):
+        return
+    for axis, table in product((0, 1), dict.fromkeys(trial.table[wrong].tolist())):
+        mine = [line for line in lines(trial, axis) if trial.table[line[0]] == table]
+        places = {int(at) for line in mine for at in np.flatnonzero(wrong[line])}
+        if len(places) != 2 or any(len(line) <= max(places) for line in mine):
+            continue
+        first, second = (np.array([line[at] for line in mine]) for at in sorted(places))
+        order = np.arange(len(wrong))
+        order[first], order[second] = second, first
+        axes = {k: v[order] for k, v in trial.parameters.items() if np.ptp(np.nan_to_num(v))}
+        one, other = (at + 1 for at in sorted(places))
+        yield Cause(
+            f"{('rows', 'columns')[axis]} {one} and {other} of the values are swapped",
+            math.log10(math.comb(max(map(len, mine)), 2)),
+            instead=(trial.quantity[order], axes),
+            only=order != np.arange(len(wrong)),
+            whole=True,
+        )
 
 
 def _neighbours(
