@@ -64,7 +64,7 @@ bench: $(FOR_BOOK)
 	$(PY) -m benchmarks $(BENCH)
 
 # The figures on the audit's page. Each seed takes a few minutes.
-SEEDS ?= 201 202
+SEEDS ?= 401 402
 slips: $(FOR_BOOK)
 	OMP_NUM_THREADS=1 $(PY) -m benchmarks.slips $(SEEDS)
 
