@@ -16,7 +16,7 @@ from .names import RESERVED, named
 from .rows import distinct
 from .scope import Scope
 from .timetable import timetable
-from .transitions import Transition, as_columns
+from .transitions import DEFAULTS, Transition, as_columns
 from .values import Floats, Indices, Points, Values
 from .variables import Variables, as_typed
 from .weights import Weights
@@ -190,7 +190,7 @@ class System:
             for key in ("rate", "probability"):
                 pairs = zip(columns[key], self.weights.declared_row.tolist(), strict=False)
                 columns[key] = [None if typed is None else text(row) for typed, row in pairs]
-        return tuple(map(Transition, *ends, *(columns[key] for key in Transition._fields[2:])))
+        return tuple(map(Transition, *ends, *(columns[key] for key in DEFAULTS)))
 
     @property
     def start(self) -> int:

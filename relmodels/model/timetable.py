@@ -9,7 +9,7 @@ from ..typeset.letters import normal
 from .clocks import Clock
 from .errors import ModelError
 from .graph import Graph
-from .transitions import Transition
+from .transitions import DEFAULTS
 from .values import Mask
 
 Columns = dict[str, Any]
@@ -41,7 +41,7 @@ def timetable(columns: Columns, graph: Graph, clocks: Mapping[str, Clock]) -> tu
             idle = np.setdiff1d(np.flatnonzero(~still), graph.source[mine])
             graph.source, graph.target = np.r_[graph.source, idle], np.r_[graph.target, idle]
             graph.rule = np.r_[graph.rule, np.full(len(idle), len(columns["clock"]))]
-            loop = Transition._field_defaults | {"clock": name}
+            loop = DEFAULTS | {"clock": name}
             columns = (
                 {key: [*columns[key], value] for key, value in loop.items()}
                 if idle.size

@@ -3,7 +3,8 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -12,7 +13,21 @@ from .names import several
 from .values import Indices
 
 
-class Transition(NamedTuple):
+class _Move(NamedTuple):
+    source: str
+    target: str
+    rate: Any = None
+    probability: Any = None
+    clock: str | None = None
+    restart: bool = False
+
+
+DEFAULTS = _Move._field_defaults | {"event": None}
+"""The fields of a transition after its two ends."""
+KEYS = ("from", "to", *DEFAULTS)
+
+
+class Transition(_Move):
     """A move: at a ``rate``, with a ``probability`` per step, or on a ``clock``.
 
     Transitions that leave one state on one clock share it out by ``probability``. With
@@ -22,13 +37,38 @@ class Transition(NamedTuple):
     (``from``, ``to``, ``rate`` ...) are accepted wherever a transition is.
     """
 
-    source: str
-    target: str
-    rate: Any = None
-    probability: Any = None
-    clock: str | None = None
-    restart: bool = False
-    event: str | None = None
+    event: str | None = None  # no part of the tuple, which programs unpack into six names
+
+    def __new__(
+        cls,
+        source: str,
+        target: str,
+        rate: Any = None,
+        probability: Any = None,
+        clock: str | None = None,
+        restart: bool = False,
+        event: str | None = None,
+    ) -> Self:
+        self = tuple.__new__(cls, (source, target, rate, probability, clock, restart))
+        if event is not None:
+            self.event = event
+        return self
+
+    def _replace(self, **changes: Any) -> Self:
+        fields: dict[str, Any] = {**self._asdict(), "event": self.event, **changes}
+        return type(self)(**fields)
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and self.event == getattr(other, "event", None)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + f", event={self.event!r}" * (self.event is not None) + ")"
 
     def weight(self) -> str:
         """What drives the transition, as a label."""
@@ -40,11 +80,8 @@ class Transition(NamedTuple):
 
     def declaration(self) -> dict[str, Any]:
         """The transition under the keys of the model file."""
-        pairs = zip(KEYS, self, strict=True)
+        pairs = zip(KEYS, (*self, self.event), strict=True)
         return {key: value for key, value in pairs if value is not None and value is not False}
-
-
-KEYS = ("from", "to", *Transition._fields[2:])
 
 
 class Numbered(NamedTuple):
@@ -68,9 +105,7 @@ def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, Any]:
             )
             columns = as_columns(moves, discrete)
         else:
-            columns = {
-                k: [blank] * len(items.weights) for k, blank in Transition._field_defaults.items()
-            }
+            columns = {k: [blank] * len(items.weights) for k, blank in DEFAULTS.items()}
             columns["probability" if discrete else "rate"] = items.weights
         return columns | {"source": items.source, "target": items.target}
     listed = several(items, ("transitions",))
@@ -80,7 +115,7 @@ def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, Any]:
             raise ModelError(f"transitions must be a list of moves{advice}", ("transitions",))
         warnings.warn(f"the rows were read as (source, target, value){advice}", stacklevel=4)
     rows = [_as_transition(row, number, discrete) for number, row in enumerate(listed)]
-    return {name: [row[i] for row in rows] for i, name in enumerate(Transition._fields)}
+    return {name: [*map(attrgetter(name), rows)] for name in ("source", "target", *DEFAULTS)}
 
 
 def _is_matrix(rows: list[Any]) -> bool:

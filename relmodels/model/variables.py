@@ -13,11 +13,11 @@ from .names import named, resolve, several
 from .reach import Box, Move, reachable
 from .rows import Template, is_whole, parts_of, template, values_of
 from .scope import Scope
-from .transitions import Transition
+from .transitions import DEFAULTS
 from .values import Floats, Indices, Mask
 
 _BOUNDS = ("min", "max", "initial")
-_KEYS = ("when", "set", *Transition._fields[2:])
+_KEYS = ("when", "set", *DEFAULTS)
 _LARGEST = 10**15
 
 
@@ -48,8 +48,7 @@ class Variables(Graph):
         listed = several(transitions, ("transitions",))
         self.rules = [self._rule(number, item) for number, item in enumerate(listed)]
         self.fields = {
-            key: [item.get(key, blank) for item in listed]
-            for key, blank in Transition._field_defaults.items()
+            key: [item.get(key, blank) for item in listed] for key, blank in DEFAULTS.items()
         }
         """The other keys of the rules, in columns."""
         self._typed = [dict(item) for item in listed]

@@ -3,6 +3,7 @@
 import csv
 import inspect
 import json
+import pickle
 import pkgutil
 import re
 import shutil
@@ -101,3 +102,11 @@ def test_a_paper_written_by_the_released_recipe(tmp_path):
         verdicts = [row["verdict"] for row in csv.DictReader(stream)]
     assert verdicts == [*["identical"] * 4, "differs", "identical", "unreadable"]
     assert (tmp_path / "out/single_unit/fig_1.png").exists()
+
+
+def test_a_transition_is_still_a_tuple_of_six():
+    plain = relmodels.Transition("a", "b", 1)
+    assert plain == tuple(plain) == ("a", "b", 1, None, None, False)
+    marked = plain._replace(event="fault")
+    assert len(marked) == 6 and marked != plain
+    assert pickle.loads(pickle.dumps(marked))._replace(rate=2).event == "fault"
