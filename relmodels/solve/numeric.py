@@ -26,7 +26,7 @@ from ..model.values import (
 )
 from .arithmetic.arrays import Array, total
 from .arithmetic.outofrange import OutOfRange, decimal_of, narrow
-from .arithmetic.wide import Wide
+from .arithmetic.wide import Wide, floats_of
 from .clocks.periods import Periods, can_win, laws_at
 from .clocks.regeneration import structure
 from .markov.analysis import Analysis, initial_of
@@ -113,7 +113,7 @@ class Batch:
         _withhold(name, column, self._unsure(value, partial(Analysis.basic, measure=measure)))
         if isinstance(measure, TimeIn) and (most := column.astype(float, copy=False) > 0.99).any():
             rest = self._rest(name, self.analysis)
-            column[most] = 1 - (rest.scaled() if isinstance(rest, Wide) else rest)[most]
+            column[most] = 1 - floats_of(rest)[most]
         return column
 
     def _mean(self, name: str, measure: Mean) -> Column:
@@ -143,10 +143,9 @@ class Batch:
         assert query.subject is not None
         accuracy = 1e-13 if system.markov else 1e-9
         if query.function == "before_failure":
-            value, again = (
-                passage.before_failure(system, analysis.passage, points, query.subject)
-                for analysis in (self.analysis, self.analysis if system.markov else self._shaken)
-            )
+            earned = partial(passage.before_failure, system, points=points, subject=query.subject)
+            value = earned(self.analysis.passage)
+            again = earned(self._shaken.passage) if self._kernels.periods.underflowed else value
             with np.errstate(invalid="ignore"):
                 return value, np.nan_to_num(abs(again - value) + accuracy * abs(value), posinf=0)
         mean = self.measures(["mtsf"])["mtsf"].astype(float)

@@ -9,8 +9,7 @@ from ..model.rewards import Reward, reward
 from ..model.system import System
 from ..model.values import Floats, Points
 from ..typeset.letters import normal
-from .arithmetic.arrays import Array
-from .arithmetic.wide import Wide
+from .arithmetic.wide import floats_of
 from .markov.longrun import Passage
 from .transient.functions import alike
 
@@ -21,7 +20,7 @@ MARK = 1e-100
 def before_failure(system: System, passage: Passage, points: Points, subject: Expression) -> Floats:
     """The mean of a linear expression of measures, added up until the first failure."""
     kernel, periods, occupancy = passage.totals()
-    time, firings = _floats(occupancy), _floats(periods[kernel.origin]) * kernel.firings
+    time, firings = floats_of(occupancy), floats_of(periods[kernel.origin]) * kernel.firings
     # Where the system may stay for ever, whatever it earns adds up without end.
     for_ever = (
         kernel.stay_state[passage.safe[kernel.stay_origin]],
@@ -39,10 +38,6 @@ def before_failure(system: System, passage: Passage, points: Points, subject: Ex
         with np.errstate(invalid="ignore"):
             found[which] = earned(gains, which) - earned(losses, which)
     return found
-
-
-def _floats(values: Array) -> Floats:
-    return values.scaled() if isinstance(values, Wide) else values
 
 
 def marked(system: System) -> System:

@@ -113,3 +113,8 @@ class Wide:
         context = long_decimals(30)
         power = context.power(2, int(self.exponent[key]))
         return context.multiply(Decimal(float(self.mantissa[key])), power)
+
+
+def floats_of(values: Any) -> Any:
+    """An array as plain floats, whether or not it is `Wide`."""
+    return values.scaled() if isinstance(values, Wide) else values

@@ -85,13 +85,10 @@ def expectation(
     return Rule(times.ravel(), weights.ravel(), value)
 
 
-def winners(
-    laws: Sequence[Law], function: Callable[[Floats], Floats], width: int, **tolerance: float
-) -> list[Rule]:
+def winners(laws: Sequence[Law], function: Callable[[Floats], Floats], width: int) -> list[Rule]:
     """The `expectation` for each clock of a race."""
     return [
-        expectation(law, [*laws[:c], *laws[c + 1 :]], function, width, **tolerance)
-        for c, law in enumerate(laws)
+        expectation(law, [*laws[:c], *laws[c + 1 :]], function, width) for c, law in enumerate(laws)
     ]
 
 
