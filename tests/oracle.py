@@ -3,27 +3,19 @@
 import math
 from fractions import Fraction
 
+from flint import fmpq, fmpq_mat
+
 
 def linear(rows):
     """A solution of the augmented rows, with free unknowns at 0; None if there is none."""
-    rows = [[Fraction(x) for x in row] for row in rows]
-    pivots = []
-    for column in range(len(rows[0])):
-        rank = len(pivots)
-        found = next((r for r in range(rank, len(rows)) if rows[r][column]), None)
-        if found is None:
-            continue
-        if column == len(rows[0]) - 1:
-            return None
-        rows[rank], rows[found] = rows[found], rows[rank]
-        rows[rank] = [x / rows[rank][column] for x in rows[rank]]
-        for r, row in enumerate(rows):
-            if r != rank and row[column]:
-                rows[r] = [x - row[column] * y for x, y in zip(row, rows[rank], strict=True)]
-        pivots.append(column)
+    exact = fmpq_mat([[fmpq(*Fraction(x).as_integer_ratio()) for x in row] for row in rows])
+    reduced, rank = exact.rref()
     solution = [Fraction(0)] * (len(rows[0]) - 1)
-    for row, column in zip(rows, pivots, strict=False):
-        solution[column] = row[-1]
+    for row in reduced.tolist()[:rank]:
+        pivot = next(column for column, x in enumerate(row) if x)
+        if pivot == len(solution):
+            return None
+        solution[pivot] = Fraction(int(row[-1].p), int(row[-1].q))
     return solution
 
 
@@ -42,20 +34,29 @@ def stationary(size, moves):
     return linear([[*column, 0] for column in columns] + [[1] * (size + 1)])
 
 
-def limit(size, moves, start=0):
-    """For any chain: x Q = 0 and x + y Q = the initial distribution."""
-    columns = list(zip(*generator(size, moves), strict=True))
+def limit(size, moves, start=None):
+    """For any chain: x Q = 0 and x + y Q = the chances at the ``start``, by default state 0."""
+    columns, start = list(zip(*generator(size, moves), strict=True)), start or {0: 1}
     balance = [[*column, *[0] * (size + 1)] for column in columns]
-    mass = [[*(i == j for i in range(size)), *columns[j], j == start] for j in range(size)]
+    mass = [[*(i == j for i in range(size)), *columns[j], start.get(j, 0)] for j in range(size)]
     return linear(balance + mass)[:size]
 
 
-def mtsf(size, moves, failed, start=0):
-    """-Q T = 1 on the states that can be reached before failure."""
-    if start in failed:
-        return Fraction(0)
-    q, reached = generator(size, moves), [start]
+def until_failure(size, moves, failed, start, rewards=None):
+    """-Q T = the rewards, or 1, on the states that can be reached before failure; elsewhere 0.
+
+    None if there is no solution, as for the time when failure is not certain.
+    """
+    q, reached = generator(size, moves), [i for i in start if i not in failed]
     for i in reached:
         reached += [j for j in range(size) if q[i][j] > 0 and j not in {*reached, *failed}]
-    times = linear([[-q[i][j] for j in reached] + [1] for i in reached])
-    return math.inf if times is None else times[0]
+    rows = [[-q[i][j] for j in reached] + [rewards[i] if rewards else 1] for i in reached]
+    if (found := linear(rows) if rows else []) is None:
+        return None
+    return [found[reached.index(i)] if i in reached else Fraction(0) for i in range(size)]
+
+
+def mtsf(size, moves, failed, start=None):
+    start = start or {0: 1}
+    times = until_failure(size, moves, failed, start)
+    return math.inf if times is None else sum(p * times[i] for i, p in start.items())

@@ -1,6 +1,5 @@
 """Storm solves the exported models, in exact arithmetic, and must agree."""
 
-import re
 from fractions import Fraction
 from importlib.resources import files
 from math import inf
@@ -9,7 +8,7 @@ import pytest
 
 from relmodels import Model, Unsupported, load, papers
 from tests.systems import age_replacement, numbered
-from tests.tools import module
+from tests.tools import module, storm
 
 EXAMPLES = files("relmodels.files") / "examples"
 AWKWARD = Model(
@@ -28,34 +27,12 @@ AWKWARD = Model(
 )
 
 
-@pytest.fixture
-def storm(tmp_path):
-    """Each property of an export. ``constants`` are given to Storm, as by its option -const."""
-    stormpy = module("stormpy")
-
-    def answers(text, constants="", numbers=stormpy.Rational):
-        (tmp_path / "m.prism").write_text(text, encoding="utf-8")
-        program = stormpy.parse_prism_program(str(tmp_path / "m.prism"), prism_compatibility=True)
-        if constants:
-            program, _ = stormpy.instantiate_constants(program, constants)
-        found = {}
-        for name, query in re.findall(r"^// (\w+): (R.*)$", text, re.MULTILINE):
-            formula = stormpy.parse_property(query, program)
-            chain = stormpy.build_model[numbers](program, [formula])
-            found[name] = stormpy.model_checking(chain, formula).get_value(chain.initial_states[0])
-        if numbers is stormpy.RationalFunction:
-            return found
-        return {name: float(value) for name, value in found.items()}
-
-    return answers
-
-
 @pytest.mark.parametrize(
     "model",
     [*(papers.get(name).model() for name in papers.names()), AWKWARD],
     ids=[*papers.names(), "awkward"],
 )
-def test_storm_agrees(model, storm):
+def test_storm_agrees(model):
     found, ours = storm(model.to_prism()), model.solve()
     assert {"mtsf", "availability"} < set(found)
     assert found == pytest.approx({name: ours[name] for name in found}, rel=1e-9)
@@ -71,7 +48,7 @@ def test_storm_agrees(model, storm):
         ("discrete", "fail", [inf, 1, 0.05 * 0.3 / 0.35]),
     ],
 )
-def test_a_weight_of_zero_may_be_set_before_or_after_the_export(storm, example, name, expected):
+def test_a_weight_of_zero_may_be_set_before_or_after_the_export(example, name, expected):
     model = load(str(EXAMPLES / f"{example}.yaml"))
     before, after = model.to_prism({name: 0}), model.replace(parameters={name: None}).to_prism()
     for found in (storm(before), storm(after, f"{name}=0")):
@@ -79,12 +56,12 @@ def test_a_weight_of_zero_may_be_set_before_or_after_the_export(storm, example, 
     assert list(storm(before, numbers=float).values()) == pytest.approx(expected, rel=1e-5)
 
 
-def test_a_rate_that_cancels_only_on_paper(storm):
+def test_a_rate_that_cancels_only_on_paper():
     model = numbered(2, [(0, 1, 2), (1, 0, "1 - a - b")], {1}, parameters={"a": 0.7, "b": 0.3})
     assert storm(model.to_prism()) == {"mtsf": 0.5, "availability": 0}
 
 
-def test_a_cost_without_a_value_is_not_asked_for(storm):
+def test_a_cost_without_a_value_is_not_asked_for():
     extra = {"parameters": {"c": None}, "measures": {"gain": "c*availability"}}
     model = numbered(2, [(0, 1, 1), (1, 0, 3)], {1}, **extra)
     assert storm(model.to_prism()) == {"mtsf": 1, "availability": 0.75}
@@ -93,7 +70,7 @@ def test_a_cost_without_a_value_is_not_asked_for(storm):
 @pytest.mark.parametrize(
     ("time", "stay"), [("continuous", []), ("discrete", []), ("discrete", [(0, 0, "1 - p")])]
 )
-def test_storm_derives_closed_forms_in_a_constant_without_a_value(storm, time, stay):
+def test_storm_derives_closed_forms_in_a_constant_without_a_value(time, stay):
     stormpy = module("stormpy")
     model = numbered(2, [(0, 1, "p"), (1, 0, 0.5), *stay], {1}, parameters={"p": None}, time=time)
     form = storm(model.to_prism(), numbers=stormpy.RationalFunction)["availability"]

@@ -14,7 +14,7 @@ import sympy
 from relmodels import Model, ModelError, load, show
 from relmodels.model import reach
 from relmodels.papers.activation_standby import family, model
-from tests.files.test_prism import storm  # noqa: F401
+from tests.tools import storm
 
 GENERAL = str(files("relmodels.files") / "examples" / "k_out_of_n_general.yaml")
 LAMBDA, MU = Fraction(1, 1000), Fraction(1, 20)
@@ -296,7 +296,7 @@ CLOCKED = {
         LISTED,
     ],
 )
-def test_storm_agrees(system, storm):  # noqa: F811
+def test_storm_agrees(system):
     sizes = {"N": 4} if system.sizes else {}
     text, ours = system.to_prism(sizes), system.solve(sizes)
     assert ("state :" in text) != bool(system.sizes)
