@@ -36,6 +36,8 @@ QUESTIONS = {
     "reliability({t})": 0,
     "at(availability, {t})": 0,
     "total({n}, {t})": 0,
+    "at({n}, {t})": -1,
+    "hazard({t})": -1,
     "life(0.75)": 1,
 }
 MEASURES = [text.strip("{}") for text in QUESTIONS][:6]
@@ -120,7 +122,7 @@ class Checks:
         return len(found)
 
     def _evaluated(self, forms, values):
-        """Formulas at the defaults. Their transforms and named integrals are found by quadrature."""
+        """Formulas at the defaults, with transforms and named integrals by quadrature."""
         point = Precise(forms, self.model.points().fixed, 1e-9)
         with precision(400):
             balls = {name: point.of(values[name]) for name in MEASURES[:5] if name in values}
@@ -193,7 +195,8 @@ class Checks:
         with TemporaryDirectory() as folder:
             for name in ("m.json", "m.yaml"):
                 model.save(Path(folder, name))
-                assert (copy := load(Path(folder, name))) == model
+                copy = load(Path(folder, name))
+                assert copy == model
         return self._same(solved(self.design, look, copy))
 
     def _same(self, found):

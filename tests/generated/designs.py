@@ -18,21 +18,35 @@ STIFF = (0, *(digit * Fraction(10) ** power for digit in (1, 3, 7) for power in 
 
 LAWS = {
     # Each argument has a value and its power of time. All the means are near 1.
-    "exponential": [{"rate": ("5/4", -1)}, {"mean": ("1", 1)}, {"mean": ("1", 1), "location": ("1/4", 1)}],
+    "exponential": [
+        {"rate": ("5/4", -1)},
+        {"mean": ("1", 1)},
+        {"mean": ("1", 1), "location": ("1/4", 1)},
+    ],
     "erlang": [{"shape": ("2", 0), "rate": ("2", -1)}, {"shape": ("3", 0), "mean": ("1", 1)}],
-    "gamma": [{"shape": ("1/2", 0), "mean": ("1", 1), "location": ("1/2", 1)}, {"shape": ("5/2", 0), "scale": ("2/5", 1)}],
+    "gamma": [
+        {"shape": ("1/2", 0), "mean": ("1", 1), "location": ("1/2", 1)},
+        {"shape": ("5/2", 0), "scale": ("2/5", 1)},
+    ],
     "deterministic": [{"value": ("1", 1)}, {"value": ("7/10", 1)}, {"mean": ("13/10", 1)}],
     "uniform": [{"low": ("1/2", 1), "high": ("3/2", 1)}, {"low": ("0", 1), "high": ("2", 1)}],
-    "weibull": [{"shape": ("2", 0), "scale": ("1", 1)}, {"shape": ("4/5", 0), "mean": ("1", 1)}, {"shape": ("2", 0), "rate": ("1", -2)}],
+    "weibull": [
+        {"shape": ("2", 0), "scale": ("1", 1)},
+        {"shape": ("4/5", 0), "mean": ("1", 1)},
+        {"shape": ("2", 0), "rate": ("1", -2)},
+    ],
     "rayleigh": [{"sigma": ("1", 1)}, {"mean": ("1", 1)}],
     "lindley": [{"theta": ("3/2", -1)}, {"mean": ("1", 1)}],
-    "inverse_gaussian": [{"mean": ("1", 1), "shape": ("2", 1)}, {"mean": ("1", 1), "sd": ("1/2", 1)}],
+    "inverse_gaussian": [
+        {"mean": ("1", 1), "shape": ("2", 1)},
+        {"mean": ("1", 1), "sd": ("1/2", 1)},
+    ],
     "normal": [{"mu": ("1", 1), "sigma": ("1/2", 1)}, {"mean": ("1", 1), "sd": ("1/5", 1)}],
     "lognormal": [{"mean": ("1", 1), "sigma": ("1/2", 0)}, {"mean": ("1", 1), "sd": ("1", 1)}],
     "fisk": [{"c": ("9", 0), "scale": ("1", 1)}],
     "invgauss": [{"mu": ("1/5", 0), "scale": ("5", 1)}],
     "triang": [{"c": ("3/10", 0), "loc": ("1/4", 1), "scale": ("2", 1)}],
-}  # fmt: skip
+}
 _OFTEN = (*LAWS, *["deterministic"] * 6, *["erlang"] * 4, "uniform", "weibull")
 
 STATE_NAMES = ["on", "no", "01", "a b", "<b>", "1e3", "S0", "x,y", "é", "down", "$x$", "10"]

@@ -126,8 +126,12 @@ class Phases:
             )
             for q in (whole, whole * np.r_[alive, 0][:, None])
         )
+        left = stopped[:-1][alive].sum()
+        failing = (stopped[:-1] * alive) @ self.generator()[:, ~alive].sum(axis=1)
         return {
-            f"reliability({t})": stopped[:-1][alive].sum(),
+            f"reliability({t})": left,
             f"at(availability, {t})": free[:-1][self.among(self.design.up)].sum(),
             f"total(n, {t})": free[-1],
+            f"at(n, {t})": free @ whole[:, -1],
+            **({f"hazard({t})": failing / left} if left > 1e-9 else {}),
         }

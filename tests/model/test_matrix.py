@@ -5,12 +5,12 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
 from scipy import sparse
 
 from relmodels import Model, ModelError, Transition, load
 from tests import oracle
-from tests.systems import chains, numbered
+from tests.generated.designs import STIFF, drawn
+from tests.systems import numbered
 
 GENERATOR = [[-2, 2, 0], [1, -2, 1], [0, 0, 0]]
 STEP = [[1 / 6, 1 / 6, 2 / 3], [0, 0, 1], [1, 0, 0]]
@@ -29,12 +29,12 @@ def test_every_form_of_matrix(form, matrix, time, mtsf, tmp_path):
     assert load(tmp_path / "m.yaml") == model
 
 
-@given(chains(exponents=(-6, 2)))
-def test_a_generator_gives_the_numbers_of_its_chain(chain):
-    size, moves, failed = chain
-    matrix = np.array(oracle.generator(size, moves), float)
-    model = Model.from_matrix(matrix, up=set(range(size)) - failed)
-    assert model.value("mtsf") == pytest.approx(float(oracle.mtsf(size, moves, failed)), rel=1e-12)
+def test_a_generator_gives_the_numbers_of_its_chain():
+    for design in drawn(60, discrete=False, clocks=0, rates=STIFF, plain=True):
+        moves = [move[:3] for move in design.moves]
+        matrix = np.array(oracle.generator(design.size, moves), float)
+        right = oracle.mtsf(design.size, moves, design.failed)
+        assert Model.from_matrix(matrix, up=design.up).value("mtsf") == pytest.approx(right, 1e-12)
 
 
 def test_a_data_frame_is_read_by_its_labels():

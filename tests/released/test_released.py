@@ -16,10 +16,15 @@ import pytest
 import relmodels
 from relmodels import papers
 from relmodels.cli import cli
+from tests.released.record import answer
 
 HERE = Path(__file__).parent
 NAMES = re.findall(r"^([\w.:]+)(?:\((.*)\))?$", (HERE / "names.txt").read_text(), re.MULTILINE)
 COMMANDS = json.loads((HERE / "commands.json").read_text(encoding="utf-8"))
+CORPUS = [
+    json.loads(line) for path in HERE.glob("*.jsonl") for line in path.read_text().splitlines()
+]
+WRONG = json.loads((HERE / "wrong.json").read_text(encoding="utf-8"))
 
 
 def test_every_name_is_where_it_was_and_takes_the_same_calls():
@@ -51,6 +56,14 @@ def test_results_keep_their_attributes():
         (paper, "name title authors citation model published recovered deviations notes"),
         (wrong, "place symbol printed verdict difference note mended derived"),
         (wrong.difference, "point printed derived"),
+        (model, "sizes"),
+        (forms, "missing"),
+        (model.steps(), "definitions missing"),
+        (model.transient(1), "unreliability unavailability totals"),
+        (model.check_formula("mtsf = 1/lambda"), "mended edit extraction laws"),
+        (relmodels.Transition("a", "b", 1), "event"),
+        (paper, "sheets review"),
+        (wrong, "finding certainty"),
     ):
         assert [name for name in attributes.split() if not hasattr(result, name)] == []
 
@@ -64,8 +77,8 @@ def assert_holds(old, new, values):
     """Keys may be added. ``values`` says whether the numbers must stay as well."""
     if isinstance(old, dict):
         for key in old:
-            if key == "error":  # a solver's own error may shrink
-                assert new[key] <= old[key]
+            if key == "error":  # a solver's own error may shrink, and varies with the machine
+                assert old[key] is None or new[key] <= 2 * old[key]
             else:
                 assert_holds(old[key], new[key], values)
     elif isinstance(old, list):
@@ -84,11 +97,42 @@ def test_the_example_files_give_the_same_json(command, run, monkeypatch):
     assert_holds(COMMANDS["runs"][command]["json"], json.loads(out), steady)
 
 
-def test_a_paper_written_by_the_released_recipe(tmp_path):
+@pytest.mark.parametrize("case", CORPUS, ids=[case["case"] for case in CORPUS])
+def test_the_recorded_answers_stay_unless_they_were_wrong(case):
+    def holds():
+        for arguments, old in case["answers"].items():
+            assert_holds(old, answer(case["files"], arguments.split()), values=True)
+
+    if WRONG.get(case["case"], {}).get("mended"):
+        with pytest.raises((AssertionError, ValueError)):
+            holds()
+    else:
+        holds()
+
+
+@pytest.mark.parametrize("release", ["f980544", "178ea51"])
+def test_the_code_of_a_reports_notebook_still_runs(release):
+    names = {}
+    exec((HERE / f"reports/{release}.py.txt").read_text(encoding="utf-8"), names)
+    assert [record.verdict for record in names["records"]] == [*["reproduced"] * 3, "unexplained"]
+
+
+def with_paper(recipe, tmp_path):
     shutil.copytree(Path(relmodels.__file__).parent, tmp_path / "relmodels")
     (folder := tmp_path / "relmodels/papers/single_unit").mkdir()
-    for path in (HERE / "single_unit").iterdir():
+    for path in (HERE / recipe).iterdir():
         shutil.copy(path, folder / path.name.removesuffix(".txt"))
+
+
+def test_a_paper_written_by_the_second_recipe(tmp_path):
+    with_paper("single_unit_2", tmp_path)
+    program = [sys.executable, "-m", "relmodels", "reproduce", "single_unit"]
+    out = subprocess.check_output(program, cwd=tmp_path)
+    assert out.split()[-5:] == [b"single_unit", b"2", b"1", b"1", b"0"]
+
+
+def test_a_paper_written_by_the_first_recipe(tmp_path):
+    with_paper("single_unit", tmp_path)
     program = (
         "from relmodels import cli, papers\n"
         "from relmodels.show.errata import errata\n"

@@ -5,11 +5,12 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given
 from scipy import special, stats
 
 from relmodels import Model, ModelError, Transition, Unsupported
-from tests.systems import age_replacement, erlang_models, numbered, queue, repaired
+from tests.generated.designs import drawn
+from tests.generated.phases import Phases
+from tests.systems import age_replacement, numbered, queue, repaired
 
 
 def close(expected):
@@ -95,21 +96,17 @@ def test_the_loss_formula_of_the_finite_queue(size, law, arrivals):
     assert queue(size, declared(law)).value("1 - availability") == close(1 - 1 / (1 / sum(x) + 0.9))
 
 
-@given(erlang_models())
-def test_erlang_clocks_agree_with_their_phases(pair):
-    model, phases = pair
-    assert model.solve() == {name: close(value) for name, value in phases.measures().items()}
-
-
-@given(erlang_models(clocks=2, most=3))
-def test_two_clocks_are_solved_rightly_or_refused(pair):
-    model, phases = pair
-    try:
-        result = model.solve()
-    except Unsupported as refusal:
-        assert "'c0', 'c1' run together in state" in str(refusal) and "simulate" in str(refusal)
-    else:
-        assert result == {name: close(value) for name, value in phases.measures().items()}
+@pytest.mark.parametrize("clocks", [1, 2])
+def test_erlang_clocks_agree_with_their_phases_or_are_refused(clocks):
+    for design in drawn(60, clocks=clocks, laws=["erlang"], pauses=0):
+        try:
+            result = design.model().solve()
+        except Unsupported as refusal:
+            assert clocks > 1 and "clocks 'c0', 'c1'" in str(refusal) and "simulate" in str(refusal)
+        else:
+            assert result == {
+                name: close(value) for name, value in Phases(design).measures().items()
+            }
 
 
 @pytest.mark.parametrize(("shape", "limit"), [(2.5, 60), (0.4, 60), (8, 0.5), (2, 900)])

@@ -1,9 +1,10 @@
 import pytest
 import sympy
-from hypothesis import given, settings
 
 from relmodels import Transition, Unsupported, identical, with_law
-from tests.systems import age_replacement, erlang_models, numbered, queue, repaired, standby
+from tests.generated.designs import drawn
+from tests.generated.phases import Phases
+from tests.systems import age_replacement, numbered, queue, repaired, standby
 
 GENERAL = {"distribution": "general"}
 lam, mu, m = sympy.symbols("lambda mu g_mean")
@@ -64,18 +65,18 @@ def test_elementary_transforms_are_written_out(law):
     )
 
 
-@settings(max_examples=40)
-@given(erlang_models())
-def test_erlang_forms_agree_with_their_phases(pair):
-    model, phases = pair
-    try:
-        forms = model.derive()
-    except Unsupported as refusal:
-        assert "form a cycle" in str(refusal)
-    else:
-        assert {k: float(v) for k, v in forms.items()} == pytest.approx(
-            phases.measures(), rel=1e-14
-        )
+def test_erlang_forms_agree_with_their_phases():
+    derived = 0
+    for design in drawn(40, clocks=1, laws=["erlang"], pauses=0):
+        model = design.model()
+        try:
+            forms = model.derive(model.parameters)
+        except Unsupported as refusal:
+            assert "form a cycle" in str(refusal)
+        else:
+            derived += 1
+            assert dict(forms) == Phases(design).measures()
+    assert derived >= 20
 
 
 def test_a_cycle_under_one_clock_has_numbers_but_no_closed_form():

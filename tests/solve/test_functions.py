@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from scipy.linalg import expm
 
 from relmodels import Model, ModelError, Transition, load
-from tests.systems import chains, numbered, repaired, standby
+from tests.generated.designs import drawn
+from tests.generated.phases import Phases
+from tests.systems import numbered, repaired, standby
 
 
 def unit(**changes):
@@ -81,29 +81,11 @@ def test_a_tiny_risk_keeps_its_digits():
     assert found == pytest.approx(float(series), rel=1e-10, abs=0) and found < 1e-18
 
 
-@settings(max_examples=25)
-@given(chains(exponents=(-1, 0), most=5))
-def test_any_chain_from_any_start_agrees_with_its_matrices(chain):
-    size, moves, failed = chain
-    moves = [*moves, *((i, size, 0.3) for i in range(size))]
-    failed, start = {*failed, size}, np.arange(1, size + 2) * 2 / ((size + 1) * (size + 2))
-    chances = {i: Fraction(2 * i + 2, (size + 1) * (size + 2)) for i in range(size + 1)}
-    model = numbered(size + 1, moves, failed).replace(initial=chances)
-    generator = np.zeros((size + 1,) * 2)
-    for i, j, rate in moves:
-        generator[i, j] += float(rate)
-        generator[i, i] -= float(rate)
-    up = [i for i in range(size) if i not in failed]
-    inverse = np.linalg.inv(-generator[np.ix_(up, up)])
-    mean = (start[up] @ inverse).sum()
-    right = {
-        "mtsf": mean,
-        "before_failure(availability)": mean,
-        "variance(mtsf)": 2 * (start[up] @ inverse @ inverse).sum() - mean**2,
-        "at(availability, 2)": (start @ expm(2 * generator))[up].sum(),
-        "reliability(2)": (start[up] @ expm(2 * generator[np.ix_(up, up)])).sum(),
-    }
-    assert {text: model.value(text) for text in right} == pytest.approx(right, rel=1e-8)
+def test_any_chain_from_any_start_agrees_with_its_matrices():
+    for design in drawn(25, lambda design: len(design.start) > 1, clocks=0):
+        phases, model = Phases(design), design.model()
+        right = phases.until_failure() | phases.over_time(2)
+        assert {text: model.value(text) for text in right} == pytest.approx(right, rel=1e-8)
 
 
 def test_a_start_in_either_of_two_closed_sets_weighs_them_in_every_arithmetic():

@@ -13,7 +13,7 @@ from relmodels import Model, ModelError, OutOfRange, Unsupported
 from relmodels.papers.activation_standby import model as activation
 from relmodels.solve.markov import blocks, dissect, eliminate
 from tests import oracle
-from tests.systems import age_replacement, chains, numbered, standby
+from tests.systems import age_replacement, numbered, standby
 
 
 def ratio(found, exact):
@@ -101,13 +101,6 @@ def test_the_stiff_chain_of_spares(N, rates, rel):
     )
     assert isinstance(result["mtsf"], OutOfRange) == (N == 100_000)
     assert result["availability"] == 1 and 0 < result["busy"] < 1
-
-
-@given(chains())
-def test_exact_results_are_the_exact_fractions(chain):
-    result = numbered(*chain).solve(exact=True)
-    assert list(result.states.values()) == oracle.limit(*chain[:2])
-    assert result["mtsf"] == oracle.mtsf(*chain)
 
 
 def test_exact_results_take_decimals_as_typed_and_refuse_the_irrational(run, tmp_path):

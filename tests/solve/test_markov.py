@@ -5,45 +5,35 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
 
 from relmodels import OutOfRange, Unsupported, identical
 from relmodels.papers import activation_standby
-from tests import oracle
-from tests.systems import chains, numbered, standby
+from tests.generated.designs import PARAMETERS, STIFF, Look, drawn
+from tests.generated.phases import Phases
+from tests.systems import numbered, standby
 
 
 def close(expected):
     return pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
-@given(chains())
-def test_any_chain_agrees_with_exact_fractions(chain):
-    size, moves, failed = chain
-    first = moves[0][:2]
-    result = numbered(*chain, measures={"n": {"count": [first]}}).solve()
-    limit = oracle.limit(size, moves)
-    assert list(result.states.values()) == [close(x) for x in limit]
-    assert result["availability"] == close(sum(x for i, x in enumerate(limit) if i not in failed))
-    assert result["n"] == close(sum(limit[i] * rate for i, j, rate in moves if (i, j) == first))
-    assert result["mtsf"] == close(oracle.mtsf(size, moves, failed))
+@pytest.mark.parametrize("discrete", [False, True])
+def test_any_chain_agrees_with_exact_fractions(discrete):
+    for design in drawn(60, discrete=discrete, clocks=0, rates=STIFF, plain=True, most=6):
+        phases, model = Phases(design), design.model()
+        states, measures = phases.states(), phases.measures()
+        result, exact = model.solve(), model.solve(exact=True)
+        assert list(result.states.values()) == [close(x) for x in states]
+        assert all(result[name] == close(measures[name]) for name in ("mtsf", "availability", "n"))
+        assert (dict(exact), list(exact.states.values())) == (measures, states)
 
 
-@given(chains(exponents=(-9, -3)))
-def test_any_discrete_chain_agrees_with_exact_fractions(chain):
-    result = numbered(*chain, time="discrete").solve()
-    assert list(result.states.values()) == [close(x) for x in oracle.limit(*chain[:2])]
-    assert result["mtsf"] == close(oracle.mtsf(*chain))
-
-
-@given(chains(exponents=(-1, 1), most=5))
-def test_closed_forms_agree_with_exact_fractions(chain):
-    size, moves, failed = chain
-    symbolic = [(i, j, f"{rate}*x^{k % 3}") for k, (i, j, rate) in enumerate(moves)]
-    numeric = [(i, j, rate * 2 ** (k % 3)) for k, (i, j, rate) in enumerate(moves)]
-    forms = numbered(size, symbolic, failed, parameters={"x": None}).derive()
-    assert [form.subs("x", 2) for form in forms.states.values()] == oracle.limit(size, numeric)
-    assert forms["mtsf"].subs("x", 2) == oracle.mtsf(size, numeric, failed)
+def test_closed_forms_agree_with_exact_fractions():
+    values = {sympy.Symbol(name): sympy.Rational(value) for name, value in PARAMETERS.items()}
+    for design in drawn(60, clocks=0):
+        phases, forms = Phases(design), design.model(Look(family=False)).derive()
+        assert [form.xreplace(values) for form in forms.states.values()] == phases.states()
+        assert {name: form.xreplace(values) for name, form in forms.items()} == phases.measures()
 
 
 def test_textbook_closed_forms():

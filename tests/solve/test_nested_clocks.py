@@ -1,7 +1,6 @@
 """Clocks that pause, or stop one after another, against closed forms and phase expansions."""
 
 import math
-import random
 from fractions import Fraction
 
 import numpy as np
@@ -12,8 +11,8 @@ from relmodels import Model, Transition, Unsupported
 from relmodels.solve.clocks.nested import Nested
 from relmodels.solve.clocks.periods import Layout, laws_at
 from relmodels.solve.clocks.regeneration import structure
-from tests import oracle
-from tests.systems import numbered
+from tests.generated.designs import MILD, drawn
+from tests.generated.phases import Phases
 
 
 def close(expected, rel=1e-9):
@@ -60,73 +59,22 @@ def proof_test(calendar):
     return declared({"test": fixed(8760, calendar=calendar), "mend": fixed(8)}, ["ok"], *moves)
 
 
-def random_model(seed, pauses, clocks, rates):
-    """Erlang clocks in a ring of states, with the generator of its phases and their states."""
-    draw = random.Random(seed)
-    size = draw.randint(3, 5)
-    pairs = [(i, (i + 1) % size) for i in range(size)]
-    pairs += [(draw.randrange(size), draw.randrange(size)) for _ in range(draw.randint(0, 3))]
-    moves = [Transition(i, j, draw.choice(rates), restart=draw.random() < 0.1) for i, j in pairs]
-    owner = [draw.randrange(clocks + 1) for _ in range(size)]
-    laws, ends = {}, []
-    for c in range(clocks):
-        mine = [i for i in range(size) if (owner[i] == c if pauses else owner[i] > c)]
-        ends.append({i: draw.randrange(size) for i in mine or [draw.randrange(size)]})
-        still = [i for i in range(size) if i not in ends[c] and draw.random() < pauses]
-        laws[f"c{c}"] = {"distribution": "erlang", "shape": 2, "rate": draw.choice(rates)}
-        laws[f"c{c}"] |= {"paused_in": still, "calendar": draw.random() < 0.1}
-    timed = [Transition(i, j, clock=f"c{c}") for c in range(clocks) for i, j in ends[c].items()]
-    model = numbered(size, moves + timed, {size - 1}, clocks=laws)
-    laws = list(laws.values())
-    for law, end in zip(laws, ends, strict=True):
-        for i in set(range(size)) - {*law["paused_in"]} if law["calendar"] else ():
-            end.setdefault(i, i)
-
-    def enter(j, phases, restart=False):
-        return j, tuple(
-            phase * (j in [*end, *law["paused_in"]] and (law["calendar"] or not restart))
-            for phase, law, end in zip(phases, laws, ends, strict=True)
-        )
-
-    nodes, q = [(0, (0,) * clocks)], np.zeros((size << clocks,) * 2)
-    for n, (i, phases) in enumerate(nodes):
-        out = [(enter(m.target, phases, m.restart), m.rate) for m in moves if m.source == i]
-        for c in (c for c in range(clocks) if i in ends[c]):
-            later = (*phases[:c], 1 - phases[c], *phases[c + 1 :])
-            out.append((enter(i if later[c] else ends[c][i], later), laws[c]["rate"]))
-        for node, rate in out:
-            nodes += [node] * (node not in nodes)
-            q[n, nodes.index(node)] += rate
-            q[n, n] -= rate
-    return model, q[: len(nodes), : len(nodes)], np.array([state for state, _ in nodes])
+def is_nested(design):
+    """Whether a design is accepted, and has a spell that is not simple."""
+    model = design.model()
+    try:
+        spells = structure(model, np.ones(len(model.source), bool), False).spells
+    except Unsupported as refusal:
+        assert "clocks 'c" in str(refusal) and "use simulate" in str(refusal)
+        return False
+    return not all(spell.simple for spell in spells)
 
 
-def by_phases(q, state):
-    up = state != state.max()
-    x = np.linalg.lstsq(np.c_[q, np.ones(len(q))].T, np.r_[np.zeros(len(q)), 1])[0]
-    times = np.linalg.inv(-q[up][:, up])
-    mean = times[0].sum()
-    return {
-        "mtsf": mean,
-        "availability": x[up].sum(),
-        "variance(mtsf)": 2 * (times @ times)[0].sum() - mean**2,
-    }
-
-
-def nested_models(pauses, clocks, count, rates=(0.25, 0.5, 1, 2)):
-    """Random models that are accepted, and have a spell that is not simple."""
-    for seed in range(100 * count):
-        model, q, state = random_model(seed, pauses, clocks, rates)
-        try:
-            spells = structure(model, np.ones(len(model.source), bool), False).spells
-        except Unsupported as refusal:
-            assert "clocks 'c" in str(refusal) and "use simulate" in str(refusal)
-            continue
-        if not all(spell.simple for spell in spells):
-            yield model, q, state
-            if not (count := count - 1):
-                return
-    raise AssertionError("too few models were accepted")
+def nested_models(pauses, clocks, count, rates=MILD):
+    """Such models with Erlang clocks, each with its phases."""
+    wishes = {"pauses": pauses, "clocks": clocks, "rates": rates, "ring": True, "plain": True}
+    designs = drawn(count, is_nested, laws=["erlang"], **wishes)
+    return [(design.model(), Phases(design)) for design in designs]
 
 
 KINDS = [(0.7, 1), (0.6, 2), (0.6, 3), (0, 2), (0, 3)]
@@ -134,25 +82,25 @@ KINDS = [(0.7, 1), (0.6, 2), (0.6, 3), (0, 2), (0, 3)]
 
 @pytest.mark.parametrize(("pauses", "clocks"), KINDS)
 def test_random_models_agree_with_their_phases(pauses, clocks, count=3):
-    for model, q, state in nested_models(pauses, clocks, count):
-        expected = by_phases(q, state)
+    for model, phases in nested_models(pauses, clocks, count):
+        expected = phases.measures() | phases.until_failure()
         assert {name: model.value(name) for name in expected} == close(expected)
 
 
 @pytest.mark.parametrize(("pauses", "clocks"), KINDS)
 def test_stiff_models_keep_the_digits_of_every_state(pauses, clocks, count=2):
-    for model, q, state in nested_models(pauses, clocks, count, (1e-9, 1e-4, 1, 1e3)):
-        moves = [(i, j, Fraction(q[i, j])) for i, j in np.argwhere(q > 0).tolist() if i != j]
-        x, result = np.array(oracle.stationary(len(q), moves), float), model.solve()
-        failed = set(np.flatnonzero(state == state.max()).tolist())
-        assert list(result.states.values()) == close(np.bincount(state, x).tolist())
-        assert result["mtsf"] == close(float(oracle.mtsf(len(q), moves, failed)))
+    rates = [Fraction(10) ** power for power in (-9, -4, 0, 3)]
+    for model, phases in nested_models(pauses, clocks, count, rates):
+        result = model.solve()
+        assert list(result.states.values()) == close(phases.states())
+        assert result["mtsf"] == close(phases.measures()["mtsf"])
 
 
 @pytest.mark.parametrize(("pauses", "clocks"), KINDS)
 def test_discounted_kernels_give_the_resolvent_of_the_phases(pauses, clocks, count=2):
     s = np.array([0.3, 0.3 + 2j, 0.3 + 400j])
-    for model, q, state in nested_models(pauses, clocks, count):
+    for model, phases in nested_models(pauses, clocks, count):
+        q, state = phases.generator(), phases.state
         size, points = len(model.states), model.points()
         weights, laws = model.check(points)[model.weights.row], laws_at(model, points)
         states, rated, spells = structure(model, weights[:, 0] > 0, False)

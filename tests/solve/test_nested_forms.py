@@ -9,7 +9,6 @@ import sympy
 from relmodels import Transition, Unsupported, identical, papers, with_law
 from relmodels.solve.clocks.discards import discarded
 from tests.solve.test_nested_clocks import (
-    by_phases,
     close,
     cold_standby,
     declared,
@@ -41,11 +40,10 @@ def test_weather_stretches_a_repair():
 @pytest.mark.parametrize(("pauses", "clocks"), [(0.7, 1), (0.6, 2)])
 def test_forms_with_pauses_agree_with_their_phases(pauses, clocks, count=3):
     derived = 0
-    for model, q, state in nested_models(pauses, clocks, count):
-        expected = by_phases(q, state)
-        del expected["variance(mtsf)"]
+    for model, phases in nested_models(pauses, clocks, count):
+        expected = phases.measures()
         try:
-            forms, steps = model.derive(), model.steps()
+            forms, steps = model.derive(model.parameters), model.steps(model.parameters)
         except Unsupported as refusal:
             assert "cycle" in str(refusal) or "race" in str(refusal)
             continue

@@ -1,11 +1,13 @@
 """A simulated interval holds the truth, or is withheld, where a rare path matters."""
 
+from fractions import Fraction
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
 from relmodels import Transition, load, papers
+from tests.generated.designs import drawn
+from tests.generated.phases import Phases
 from tests.released.test_released import HERE
 from tests.systems import numbered
 
@@ -54,16 +56,11 @@ def test_a_rare_turn_into_another_closed_set():
     )
 
 
-@settings(max_examples=30)
-@given(st.data())
-def test_random_chains_with_rates_far_apart(data):
-    size = data.draw(st.integers(3, 5))
-    state, rate = st.integers(0, size - 1), st.sampled_from([1, 1, 3, 0.2, 1e-3, 1e-5, 1e-7])
-    moves = [(0, 1, 1), (1, 0, 2), *((i, (i + 1) % size, data.draw(rate)) for i in range(1, size))]
-    moves += data.draw(st.lists(st.tuples(state, state, rate), max_size=4))
-    model = numbered(size, moves, data.draw(st.sampled_from([{1}, {1, 2}, {2}])))
-    run = model.simulate(events=200_000, confidence=0.9999)
-    assert all(holds(run[name], truth) for name, truth in model.solve().items())
+def test_random_chains_with_rates_far_apart():
+    rates = [*map(Fraction, ("1", "1", "1", "3", "0.2", "1e-3", "1e-5", "1e-7"))]
+    for design in drawn(30, discrete=False, clocks=0, rates=rates, ring=True):
+        run = design.model().simulate(events=200_000, confidence=0.9999)
+        assert all(holds(run[name], truth) for name, truth in Phases(design).measures().items())
 
 
 @pytest.mark.parametrize("name", ["starter", "discrete", "age_replacement", *papers.names()])

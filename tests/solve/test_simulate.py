@@ -1,11 +1,10 @@
 import math
 
 import pytest
-from hypothesis import given, settings
 from scipy import stats
 
 from relmodels import ModelError, Transition
-from tests.systems import age_replacement, erlang_models, numbered, repaired, standby
+from tests.systems import age_replacement, numbered, repaired, standby
 
 SURE = {"confidence": 0.9999, "events": 400_000}
 
@@ -22,17 +21,6 @@ def test_intervals_cover_as_often_as_they_claim():
         assert 69 <= sum(run[name].covers(value) for run in runs) <= 91, name
     up = 2 / 3 + math.exp(-1) / 2 - math.exp(-3) / 6
     assert 69 <= sum(run.transient[0]["availability"].covers(up) for run in runs) <= 95
-
-
-@settings(max_examples=15)
-@given(erlang_models(clocks=2, most=3))
-def test_several_clocks_at_once_agree_with_their_phases(pair):
-    model, phases = pair
-    run = model.simulate(seed=1, at=[2], **SURE)
-    for name, value in phases.measures().items():
-        assert run[name].covers(value), name
-    for name, value in zip(("reliability", "availability"), phases.at(2), strict=True):
-        assert run.transient[0][name].covers(value)
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@
 
 import math
 import warnings
-from itertools import product
 
-import numpy as np
 import pytest
 
-from relmodels import Model, Transition
-from tests.solve.test_simulate_over_time import SURE, assert_covers
+from relmodels import Transition
+from tests.generated.designs import drawn
+from tests.generated.phases import Phases
+from tests.solve.test_simulate_over_time import assert_covers
 from tests.systems import numbered
 
 
@@ -96,39 +96,8 @@ def test_many_short_times_meet_a_long_one():
         assert_covers(model, {"before_failure(n)": 999}, events=1_000_000)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_any_mix_of_clocks_agrees_with_its_phases(seed):
-    """Each clock has two phases of rate 1, so the model is also a Markov chain."""
-    random, size = np.random.default_rng(seed), 4
-    rates = [(i, (i + 1) % size, 0.5, bool(random.integers(2))) for i in range(size)]
-    calendar = [seed % 2 == 1, seed % 4 > 1]
-    roles = [random.permutation(["runs", "runs", "paused", "off"]).tolist() for _ in calendar]
-    ends = [{i: int(random.integers(size)) for i in range(size) if r[i] == "runs"} for r in roles]
-    law = {"distribution": "erlang", "shape": 2, "rate": 1}
-    clocks = {
-        f"c{c}": law | {"calendar": calendar[c], "paused_in": [roles[c].index("paused")]}
-        for c in (0, 1)
-    }
-    moves = [Transition(i, j, rate, restart=restart) for i, j, rate, restart in rates]
-    moves += [on(f"c{c}", i, j, event=f"e{c}") for c in (0, 1) for i, j in ends[c].items()]
-    declared = {"initial": {0: 0.6, 1: 0.4}, "up": [0, 1, 2], "measures": {"n": {"count": "e0"}}}
-    model = Model(states=range(size), transitions=moves, clocks=clocks, **declared)
-
-    def node(state, phases, restart=False):
-        kept = (calendar[c] or (roles[c][state] != "off" and not restart) for c in (0, 1))
-        return f"s{state}_" + "".join(str(p * k) for p, k in zip(phases, kept, strict=True))
-
-    expanded = []
-    for (i, j, rate, restart), *phases in product(rates, (0, 1), (0, 1)):
-        if (here := node(i, phases)) != f"s{i}_{phases[0]}{phases[1]}":
-            continue
-        expanded.append(Transition(here, node(j, phases, restart), rate))
-        for c in (c for c in (0, 1) if i in ends[c] or (calendar[c] and roles[c][i] == "off")):
-            fires, later = phases[c] and i in ends[c], [p ^ (k == c) for k, p in enumerate(phases)]
-            there = node(ends[c][i] if fires else i, later)
-            expanded.append(Transition(here, there, 1, event=f"e{c}" if fires else None))
-    up = sorted({move.source for move in expanded if not move.source.startswith("s3")})
-    start = {"s0_00": 0.6, "s1_00": 0.4}
-    chain = Model(transitions=expanded, **declared | {"initial": start, "up": up})
-    asked = ["mtsf", "availability", "n", "hazard(2)", "at(n, 2)", "total(n - availability, 5)"]
-    assert_covers(model, {text: chain.value(text) for text in asked}, **SURE)
+@pytest.mark.parametrize("design", drawn(20, clocks=2, laws=["erlang"], ring=True, most=4))
+def test_any_mix_of_clocks_agrees_with_its_phases(design):
+    phases = Phases(design)
+    truth = phases.measures() | phases.over_time(2) | phases.until_failure()
+    assert_covers(design.model(), {text: float(value) for text, value in truth.items()})

@@ -8,14 +8,15 @@ from itertools import permutations
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
 from scipy import integrate, stats
 from scipy.linalg import expm
 
 from relmodels import Model, ModelError, Transition, Unsupported, identical, papers, with_law
 from relmodels.solve.arithmetic import rational
 from tests import oracle
-from tests.systems import age_replacement, awkward, chains, erlang_models, numbered, queue, repaired
+from tests.generated.designs import PARAMETERS, drawn
+from tests.generated.phases import Phases
+from tests.systems import age_replacement, awkward, numbered, queue, repaired
 
 GENERAL = {"distribution": "general"}
 pytestmark = pytest.mark.filterwarnings("ignore:.*include the stay")
@@ -35,12 +36,10 @@ def with_count(size, moves, failed, **changes):
     return numbered(size, moves, failed, measures=measures, **changes)
 
 
-@given(chains(exponents=(-3, 1), most=7))
-def test_any_chain_gives_the_numbers_of_the_solver(chain):
-    size, moves, failed = chain
-    steps = [(i, j, p / 2600) for i, j, p in moves]
-    for model in (with_count(*chain), with_count(size, steps, failed, time="discrete")):
-        assert put_in(model.steps()) == pytest.approx(dict(model.solve()), rel=1e-11, abs=0)
+def test_any_chain_gives_its_exact_fractions():
+    for design in drawn(100, clocks=0, most=7):
+        found = put_in(design.model().steps(), PARAMETERS)
+        assert found == pytest.approx(Phases(design).measures(), rel=1e-11, abs=1e-50)
 
 
 def by_quadrature(model, steps):
@@ -54,8 +53,8 @@ def by_quadrature(model, steps):
         start = [name[2] == origin for name, _ in mine]
         for k, (name, _) in enumerate(mine):
             chances[name] = lambda x, k=k, a=rates, p=start: (expm(a * x) @ p)[k]
-    shape, rate = (float(a.text) for a in model.clocks["c0"].arguments.values())
-    law = stats.gamma(shape, scale=1 / rate)
+    (law,) = model.clocks["c0"].laws(model.points())
+    law = stats.gamma(law.shape, scale=law.scale)
     x, w = np.polynomial.legendre.leggauss(60)
     times = np.concatenate([a + (x + 1) * (b - a) / 2 for a, b in ((0, 6), (6, 40), (40, 160))])
     weights = np.concatenate([w * 3, w * 17, w * 60])
@@ -67,13 +66,14 @@ def by_quadrature(model, steps):
     )
 
 
-@settings(max_examples=40)
-@given(erlang_models())
-def test_a_general_clock_gives_the_numbers_of_its_phases(pair):
-    model, phases = pair
-    steps = model.steps()
-    found = put_in(steps, named=by_quadrature(model, steps))
-    assert found == pytest.approx(phases.measures(), rel=1e-8)
+ERLANG = drawn(40, clocks=1, laws=["erlang"], pauses=0, ring=True, plain=True, most=4)
+
+
+def test_a_general_clock_gives_the_numbers_of_its_phases():
+    for design in ERLANG:
+        steps = (model := design.model()).steps()
+        found = put_in(steps, PARAMETERS, by_quadrature(model, steps))
+        assert found == pytest.approx(Phases(design).measures(), rel=1e-8)
 
 
 def transforms(model, steps, s):
@@ -112,13 +112,16 @@ def resolvent(size, moves, counted, up, s, discrete=False):
     return [failing, over_time(q)[up].sum(), over_time(q) @ rates * (s if discrete else 1)]
 
 
-@settings(max_examples=40)
-@given(erlang_models())
-def test_the_recursions_hold_at_a_finite_s(pair):
-    model, phases = pair
-    if found := transforms(model, model.steps(), sympy.Rational(3, 10)):
-        up = [state != max(phases.state) for state in phases.state]
-        assert found == pytest.approx(resolvent(len(up), phases.moves, phases.counted, up, 0.3))
+def test_the_recursions_hold_at_a_finite_s():
+    solved = 0
+    for design in ERLANG:
+        model, phases = design.model(), Phases(design)
+        model = model.replace(measures={"n": {"count": "fault"}})
+        if found := transforms(model, model.steps(), sympy.Rational(3, 10)):
+            solved += 1
+            chain = phases.size, phases.moves, [*enumerate(phases.counted)], phases.among(design.up)
+            assert found == pytest.approx(resolvent(*chain, 0.3))
+    assert solved >= 20
 
 
 def test_the_recursions_hold_in_discrete_time():

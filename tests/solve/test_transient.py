@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from relmodels import ModelError, Transition, Unsupported
-from tests.systems import age_replacement, erlang_models, numbered, repaired, standby
+from tests.generated.designs import drawn
+from tests.generated.phases import Phases
+from tests.systems import age_replacement, numbered, repaired, standby
 
 
 def fixed(value):
@@ -21,14 +23,14 @@ def assert_within(result, measure, truth, worst):
     assert result.error.max() <= worst
 
 
-@settings(max_examples=12)
-@given(erlang_models())
-def test_erlang_clocks_agree_with_their_phases(pair):
-    model, phases = pair
-    times = [0, 0.01, 2, 30]
-    result, truth = model.transient(times), np.array([phases.at(t) for t in times])
-    assert_within(result, "reliability", truth[:, 0], 1e-7)
-    assert_within(result, "availability", truth[:, 1], 1e-7)
+@pytest.mark.parametrize("design", drawn(12, clocks=1, laws=["erlang"], pauses=0))
+def test_erlang_clocks_agree_with_their_phases(design):
+    times, phases = [0, 0.01, 2, 30], Phases(design)
+    reliability = [phases.over_time(t)[f"reliability({t})"] for t in times]
+    availability = [phases.over_time(t)[f"at(availability, {t})"] for t in times]
+    result = design.model().transient(times)
+    assert_within(result, "reliability", reliability, 1e-7)
+    assert_within(result, "availability", availability, 1e-7)
 
 
 def test_a_fixed_repair_time_at_and_around_its_kink():
