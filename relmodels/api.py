@@ -9,10 +9,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from .model.collector import paused
 from .model.errors import ModelError
 from .model.matrix import from_matrix
 from .model.rule import MAX_STATES, grown
+from .model.settings import paused
 from .model.system import System
 from .model.values import Values
 from .solve.numeric import evaluate, solve

@@ -24,7 +24,10 @@ _KEYWORDS = """A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax Smin bool 
 ctmc ctmdp double dtmc endinit endinvariant endmodule endobservables endplayer endrewards endsystem
 false filter floor formula func global init int invariant label log ma max mdp min mod module multi
 nondeterministic observable observables of player pomdp popta pow prob probabilistic pta quantile
-rate rewards round smg state stochastic system time true model"""
+rate rewards round smg state stochastic system time true model
+atLeastOneOf atMostOneOf exactlyOneOf"""
+_BAD_STARTS = "__", "true", "endmodule"
+"""Storm rejects any name that begins so."""
 _E = "2.718281828459045235360287471352662"
 _IDLE = "1e-30"
 """The rate of a loop in a state whose exits may all be 0, which Storm cannot build without one.
@@ -161,9 +164,15 @@ class _ByRules(_ByStates):
         self.graph = graph = system.variables
         self.guards = [self.condition(rule.when) for rule in graph.rules]
         self.weights = [self.real(weight) for weight in system.weights.of_rules]
-        for number, clock in enumerate(graph.fields["clock"]):
-            if clock is not None:
-                ((key, argument),) = system.clocks[normal(str(clock))].arguments.items()
+        clocks = [None if clock is None else normal(str(clock)) for clock in graph.fields["clock"]]
+        typed = [f"({g} ? {w} : 0.0)" for g, w in zip(self.guards, self.weights, strict=True)]
+        for number, clock in enumerate(clocks):
+            if (clock or system.discrete) and system.weights.scaled:
+                # Probabilities that miss 1 by rounding are scaled, state by state.
+                total = " + ".join(w for w, c in zip(typed, clocks, strict=True) if c == clock)
+                self.weights[number] += f" / ({total})" if clock else f" / max(1.0, {total})"
+            if clock:
+                ((key, argument),) = system.clocks[clock].arguments.items()
                 self.weights[number] += f" {'*' if key == 'rate' else '/'} {self.real(argument)}"
 
     def integer(self, expression: Expression) -> str:
@@ -219,6 +228,8 @@ class _ByRules(_ByStates):
             yield from (f"  {branch} +" for branch in branches)
             yield f"  (max(0.0, 1.0 - ({' + '.join(chances) or '0.0'}))) : true;"
             return
+        # Storm gives a state with no command no reward. At another size, any family may have one.
+        yield f"[] !({' | '.join(self.guards) or 'false'}) -> 1.0 : true;"
         rates = np.nan_to_num(table[system.weights.row, 0])
         if (np.bincount(system.source, rates, len(system.states)) == 0)[system.source].any():
             yield f"[] true -> {_IDLE} : true;"
@@ -246,10 +257,14 @@ def _is_whole(probabilities: tuple[Expression, ...]) -> bool:
 
 
 def _identifiers(names: list[str]) -> dict[str, str]:
-    """ASCII names that are distinct and are not keywords."""
+    """ASCII names that are distinct, and that Storm takes as names."""
     taken, found = set(_KEYWORDS.split()), {}
     for name in sorted(names, key=lambda name: not name.isascii()):
         word = re.sub(r"\W", "_", spelled(name), flags=re.ASCII)
+        if not word.strip("_"):
+            word = "_".join(f"u{ord(letter):x}" for letter in name)
+        if word.startswith(_BAD_STARTS):
+            word = "v" + word
         while word in taken:
             word += "_"
         taken.add(word)

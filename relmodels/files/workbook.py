@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import openpyxl
 
 from ..model.errors import ModelError
+from ..model.settings import quietly
 from .markup import Rows
 from .numberformats import shown
 from .text import fault
@@ -32,7 +32,7 @@ def sheets(path: Path, data: bytes, wanted: str | None) -> dict[str, Sheet]:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
             raise fault(path, None, f"it unpacks to more than {MAX_UNPACKED // 10**6} MB")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        with quietly():  # about styles and extensions
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
                 for computed in (True, False)

@@ -17,6 +17,7 @@ from .laws import Law, named_law
 from .names import several
 from .scope import Scope
 from .values import Floats, Points
+from .verified import verified
 
 ARGUMENTS = {
     "exponential": ("rate", "mean"),
@@ -131,7 +132,7 @@ class Clock:
         if not self.distribution.startswith(PREFIX):
             return named_law(self.distribution, **given)
         try:
-            return Frozen(family(self.distribution)(**given))
+            return verified(Frozen(family(self.distribution)(**given)))
         except ModelError as error:
             raise ModelError(f"clock {self.name!r} {error}", ("clocks", self.name)) from None
 
@@ -156,7 +157,7 @@ def _read_law(name: str, declared: Any, scope: Scope) -> Clock:
     place, about = ("clocks", name), f"clock {name!r}"
     if is_scipy(declared):
         try:
-            law = Frozen(declared)
+            law = verified(Frozen(declared))
         except ModelError as error:
             raise ModelError(f"{about} {error}", place) from None
         named = by_name(declared)

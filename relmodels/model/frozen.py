@@ -1,14 +1,17 @@
-"""A SciPy distribution as a law. What the solvers assume of it is verified, not trusted."""
+"""A SciPy distribution as a law. Its mass, support and sampler are checked here, and its tails
+in `verified`.
+"""
 
 import math
-import warnings
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .errors import ModelError, Unsupported
+from .families import by_name
 from .laws import Atoms, Law
+from .settings import quietly
 from .values import Floats
 
 _MOST_ATOMS = 20_000
@@ -29,14 +32,18 @@ class Frozen(Law):
             raise ModelError("needs the distribution's arguments, as in stats.gamma(2, scale=4)")
         self._given = given = given() if hasattr(given, "numargs") else given
         self._newer, self._shift = not hasattr(given, "ppf"), 0.0
+        family, declared = getattr(given, "dist", None), by_name(given) or {}
+        self.name, self.loc = getattr(family, "name", ""), float(declared.get("loc", 0))
+        # With neither of these, SciPy draws each value by a root search over integrals.
+        self.has_sampler = self._newer or bool({"_rvs", "_ppf"} & {*vars(type(family))})
         self._known: dict[tuple[str, bytes], Floats] = {}
         low, high = given.support()
         if np.ndim(low) or math.isnan(low):
             raise ModelError("must be one distribution, with valid arguments")
-        self._discrete = hasattr(given, "pmf")
+        self.discrete = hasattr(given, "pmf")
         if self._newer:  # all have a pmf, and SciPy does not export the class of the discrete ones
-            self._discrete = any(c.__name__ == "DiscreteDistribution" for c in type(given).__mro__)
-        elif self._discrete:
+            self.discrete = any(c.__name__ == "DiscreteDistribution" for c in type(given).__mro__)
+        elif self.discrete:
             shapes = {key: value for key, value in given.kwds.items() if key != "loc"}
             self._given = given.dist(*given.args[: given.dist.numargs], **shapes)
             self._shift = float(low - self._given.support()[0]) if math.isfinite(low) else 0.0
@@ -45,13 +52,13 @@ class Frozen(Law):
         if low < -1e-12 * abs(quantiles[3]):  # a law cut at 0 may miss it by a rounding error
             raise ModelError(f"must be one distribution on [0, inf), but starts at {low}")
         self.low = max(self.low, 0.0)
-        if not self._discrete:
+        if not self.discrete:
             far = np.minimum(
                 quantiles[-1:] * 4, self.high - 1e-9 * (min(self.high, 1e300) - self.low)
             )
             reached = self.cdf(quantiles * (1 + 1e-12) + 1e-300), self.cdf(quantiles * (1 - 1e-12))
             fits = (reached[0] > _LEVELS - 1e-6) & (reached[1] < _LEVELS + 1e-6)
-            steep = self._call("pdf", quantiles * (1 - 1e-12)) * (quantiles + 1e-300) > 1e3
+            steep = self.pdf(quantiles * (1 - 1e-12)) * (quantiles + 1e-300) > 1e3
             fits &= steep | (reached[0] - reached[1] < 1e-3) | (quantiles < 1e-290)
             if not fits.all() or self.cdf(far)[0] > 1 + 1e-6:
                 raise ModelError(
@@ -59,14 +66,14 @@ class Frozen(Law):
                 )
 
     def atoms(self) -> Atoms | None:
-        if self._discrete and self._atoms is None:
+        if self.discrete and self._atoms is None:
             raise Unsupported(f"a discrete clock may have {_MOST_ATOMS:,} values; simulate it")
         return self._atoms
 
     @cached_property
     def _atoms(self) -> Atoms | None:
         family = getattr(self._given, "dist", None)
-        if not self._discrete:
+        if not self.discrete:
             return None
         if family is not None and hasattr(family, "xk"):
             values, masses = np.asarray(family.xk, float), np.asarray(family.pk, float)
@@ -91,7 +98,7 @@ class Frozen(Law):
         key = method, x.tobytes()
         if key not in self._known:
             function = getattr(self._given, _NEWER.get(method, method) if self._newer else method)
-            with warnings.catch_warnings(action="ignore"):
+            with quietly(), np.errstate(all="ignore"):
                 try:
                     self._known[key] = np.asarray(function(x), float)
                 except (OverflowError, ValueError, RuntimeError):
@@ -104,11 +111,14 @@ class Frozen(Law):
     def _unshifted(self, t: Floats) -> Floats:
         return (t - self._shift) + 1e-14 * abs(t) if self._shift else t
 
+    def pdf(self, t: Floats) -> Floats:
+        return self._call("pdf", t)
+
     def cdf(self, t: Floats) -> Floats:
         return self._call("cdf", self._unshifted(t))
 
     def sf(self, t: Floats) -> Floats:
-        whole = self._newer and self._discrete  # these interpolate between their values
+        whole = self._newer and self.discrete  # these interpolate between their values
         return self._call("sf", np.floor(t) if whole else self._unshifted(t))
 
     def ppf(self, p: Floats) -> Floats:

@@ -25,8 +25,21 @@ class Law:
     low = 0.0
     high = math.inf
 
+    @property
+    def floor(self) -> float:
+        """The absolute error of its chances, if they do not keep their digits in the tails."""
+        return 0
+
     def atoms(self) -> Atoms | None:
         return None
+
+    def inside(self, t: Floats) -> Floats:
+        """Times of a law with a density, kept off its bounds.
+
+        Much of its mass may round to a bound, and would then tie with a fixed time there.
+        """
+        last = math.nextafter(self.high, 0) if self.high < math.inf else math.inf
+        return np.clip(t, math.nextafter(self.low, math.inf), last)
 
     def cdf(self, t: Floats) -> Floats:
         raise NotImplementedError
@@ -170,24 +183,25 @@ class Shifted(Law):
         return self.low + self.law.sample(generator, count)
 
 
+def first_time(passed: Callable[[Floats], Any], shape: tuple[int, ...]) -> Floats:
+    """The least times at which a test is passed, by halving the range of the positive floats."""
+    bits = np.zeros(shape, np.int64)  # floats are ordered as their bits are
+    with np.errstate(all="ignore"):
+        for bit in range(62, -1, -1):
+            trial = bits | 1 << bit
+            t = trial.view(float)
+            bits = np.where(passed(t) | ~(t < 1e300), bits, trial)
+    return (bits + 1).view(float)
+
+
 class _Inverted(Law):
-    """Its quantiles are found by halving the range of the positive floats."""
+    """Its quantiles are found from its tails."""
 
     def ppf(self, p: Floats) -> Floats:
-        return self._first(lambda t: self.cdf(t) >= p, np.shape(p))
+        return first_time(lambda t: self.cdf(t) >= p, np.shape(p))
 
     def isf(self, p: Floats) -> Floats:
-        return self._first(lambda t: self.sf(t) <= p, np.shape(p))
-
-    @staticmethod
-    def _first(passed: Callable[[Floats], Any], shape: tuple[int, ...]) -> Floats:
-        bits = np.zeros(shape, np.int64)  # floats are ordered as their bits are
-        with np.errstate(all="ignore"):
-            for bit in range(62, -1, -1):
-                trial = bits | 1 << bit
-                t = trial.view(float)
-                bits = np.where(passed(t) | ~(t < 1e300), bits, trial)
-        return (bits + 1).view(float)
+        return first_time(lambda t: self.sf(t) <= p, np.shape(p))
 
 
 @dataclass(frozen=True)

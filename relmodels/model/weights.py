@@ -75,6 +75,8 @@ class Weights:
         self._clock_names = list(clocks)
         every = np.arange(len(self.row)) if discrete else self._shared
         self._groups = graph.source[every] * max(len(clocks), 1) + np.maximum(self.clock[every], 0)
+        self.scaled = False
+        """Whether some probabilities missed a sum of 1 by rounding, and so are not as typed."""
         self._settle_sums(every, scope)
         self._shares = self.row[self._shared]
         for number, (name, clock) in enumerate(clocks.items()):
@@ -166,6 +168,7 @@ class Weights:
                 )
                 short += [state] * (constant or any(re.match(r"1\s*[-−]", e.text) for e in stays))
         if scaled:
+            self.scaled = True
             message = f"the probabilities of {listing(scaled)} miss 1 by rounding, and were scaled"
             warnings.warn(message, stacklevel=4)
         if short:

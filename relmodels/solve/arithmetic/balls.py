@@ -14,6 +14,7 @@ from flint import arb, ctx, fmpq
 from sympy.core.function import AppliedUndef
 
 from ...model.expression import OPERATORS, Expression, as_fraction
+from ...model.settings import CHANGING
 
 Ball = Any
 _ELEMENTARY = {"exp": arb.exp, "log": arb.log, "sqrt": arb.sqrt}
@@ -29,12 +30,9 @@ class Scope(Protocol):
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work with so many bits."""
-    before, ctx.prec = ctx.prec, bits
-    try:
+    """Work with so many bits. FLINT has one precision for all threads, so they take turns."""
+    with CHANGING, ctx.workprec(bits):
         yield
-    finally:
-        ctx.prec = before
 
 
 def ball(number: Any, error: float = 0) -> Ball:

@@ -90,9 +90,13 @@ class Field:
         return result
 
     def __call__(self, value: Any) -> "Ratio":
-        """The element that equals a whole number, a fraction or a SymPy expression."""
+        """The element that equals a number, a SymPy expression or an element of a subfield."""
         if isinstance(value, Ratio):
-            return value
+            return (
+                value
+                if value.field is self or value.field.variables == self.variables
+                else self(value.as_sympy())
+            )
         if isinstance(value, int | Fraction) or value.is_Rational:
             return Ratio(self, self.one * int(value.numerator), self.one * int(value.denominator))
         if value in self._generators:

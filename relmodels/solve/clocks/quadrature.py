@@ -53,11 +53,11 @@ def expectation(
         if atoms := law.atoms():
             times, weights = atoms[0], atoms[1] * _unbeaten(rivals, atoms[0])
             parts = _chunks(len(times), _CELLS // width)
-            return Rule(
-                times,
-                weights,
-                sum(weights[p] @ function(times[p]) for p in parts) + np.zeros(width),
-            )
+            value = sum(weights[p] @ function(times[p]) for p in parts) + np.zeros(width)
+            _above_floors(rivals, function, times, relative * abs(value) + absolute)
+            return Rule(times, weights, value)
+        if law.floor > relative:
+            raise Diverges
         edges = _edges(law, rivals)
         low, high = edges[:-1], edges[1:]
         times, weights, sums = _panels(law, rivals, function, width, low, high)
@@ -78,11 +78,23 @@ def expectation(
             )
         # The tail beyond the last usable node is about as heavy as that node.
         last = times.max(keepdims=True)[0]
-        beyond = law.sf(last) * _unbeaten(rivals, last)
+        beyond = law.sf(last) * _unbeaten(rivals, last) * (last < np.nextafter(law.high, 0))
         heavy = beyond[0] * (2 + last[0]) > absolute  # no function here grows faster than t
         if not last[0] or (heavy and (beyond * abs(function(last)[0]) > 30 * allowed).any()):
             raise Diverges
+        _above_floors([law, *rivals], function, times[weights > 0], allowed)
     return Rule(times.ravel(), weights.ravel(), value)
+
+
+def _above_floors(
+    laws: Sequence[Law], function: Callable[[Floats], Floats], times: Floats, allowed: Floats
+) -> None:
+    """Refuse a result that the error of a law's chances could move, at its first or last time."""
+    floor = max((law.floor for law in laws), default=0)
+    if floor and times.size:
+        ends = function(np.array([times.min(), times.max()]))
+        if (floor * abs(ends) > 10 * allowed).any():
+            raise Diverges
 
 
 def winners(laws: Sequence[Law], function: Callable[[Floats], Floats], width: int) -> list[Rule]:
@@ -146,7 +158,7 @@ def _panels(
     times[z < 0], times[z >= 0] = law.ppf(tail[z < 0]), law.isf(tail[z >= 0])
     times[(z < 0) & np.isnan(times)] = law.low
     lost = ~(times < 1e290)
-    times[lost] = 0
+    times = np.where(lost, 0, law.inside(times))
     weights = np.where(lost, 0, half * tail * (1 - tail) * _unbeaten(rivals, times))
     sums = np.zeros((len(low), 2, width))
     some = np.flatnonzero(weights.any(axis=1))

@@ -88,9 +88,10 @@ class Paths:
         for c, (law, left) in enumerate(zip(rules.laws, self._left, strict=True)):
             starting = np.flatnonzero(running[c] & (left == np.inf))
             if starting.size:
-                left[starting] = self._drawn[c, starting] = law.sample(
-                    self._generator, starting.size
-                )
+                drawn = law.sample(self._generator, starting.size)
+                if not rules.stepped[c]:
+                    drawn = law.inside(drawn)
+                left[starting] = self._drawn[c, starting] = drawn
                 self._started[c, starting], self._left_error[c, starting] = self.time[starting], 0
         self._before = self._left
         due = np.where(running, self._left, np.inf)
@@ -115,7 +116,9 @@ class Paths:
         rules, rows = self._rules, np.arange(len(cause))
         longer = np.maximum(self._drawn, self._drawn[cause - 1, rows])
         slack = SAME * longer * (rules.stepped[:, None] & rules.stepped[cause - 1])
-        ending = running & (self._left <= slack) & (cause > 0)
+        # The winner ends whatever rounding has left of its time.
+        first = np.arange(1, len(running) + 1)[:, None] == cause
+        ending = first | (running & (self._left <= slack) & (cause > 0))
         if ending.sum() == np.count_nonzero(cause) and not self._yielded.any():
             return
         self._left[ending] = self._left_error[ending] = 0

@@ -154,17 +154,19 @@ class Closed(Period):
         return self._curve(self._spell.start(self._local), sympy.S.One, 0)
 
     def curve(self, shares: Shares, driver: int | None) -> Curve:
+        # The values of a mean may hold parameters that no rate has.
+        field = Field([*self._spell.field.variables, *shares.values()])
         density: Density = defaultdict(int)
         for state, share in shares.items():
             for key, c in self._densities[state].items():
-                density[key] += c * self._spell.field(share)
+                density[key] += field(c) * field(share)
         return self._curve(density, sympy.S.One, driver)
 
     def _curve(
         self, density: Density, weight: sympy.Expr, driver: int | None, shown: Any = None
     ) -> Curve:
-        field, t, transform = self._spell.field, self.names.t, self._spell.transform
-        terms = {key: upright((c * field(weight)).as_sympy()) for key, c in density.items() if c}
+        t, transform = self.names.t, self._spell.transform
+        terms = {key: upright((c * weight).as_sympy()) for key, c in density.items() if c}
         against = transform.moment if driver else transform.surviving
         worked = sympy.Add(*(c * t**k * decay(a, t) for (a, k), c in terms.items()))
         law = self._law[0 if driver else 1]

@@ -8,6 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ...model.errors import ModelError, listing
+from ...model.settings import quietly
 from ...model.system import System
 from ...model.values import Points, Values
 from ...solve.numeric import evaluate
@@ -36,7 +37,7 @@ def audit(
     inquiry = Inquiry(Trial(system, printed, fixed, _BUDGET), bar.update)
     # What the model cannot give is refused before any search.
     computed = _computed(system, printed, fixed, (~inquiry.trial.needing(inquiry.unknown)).tolist())
-    with bar, warnings.catch_warnings(action="ignore"):  # far-fetched trials warn
+    with bar, quietly():  # far-fetched trials warn
         inquiry.run()
     needs = [[k for k, mask in inquiry.needs.items() if mask[i]] for i in range(len(printed))]
     recovered = [
