@@ -10,8 +10,8 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "relmodels"
 LAYERS = {
     "": "lazy moved typeset model solve study files show api papers cli __main__",
-    "solve.": "results arithmetic markov clocks transient passage numeric exact symbolic steps "
-    "precise simulate",
+    "solve.": "results arithmetic markov clocks transient passage variance numeric exact symbolic "
+    "steps precise simulate",
 }
 SOURCES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text("utf-8")

@@ -44,3 +44,10 @@ def main(arguments: list[str] | None = None) -> None:
     except (ModelError, MemoryError) as error:
         click.echo(f"relmodels: {str(error) or 'there is not enough memory for this'}", err=True)
         sys.exit(2)
+    except RecursionError:
+        click.echo(
+            "relmodels: the definitions are nested too deeply for this command; shorten the "
+            "longest chain of names that are defined by one another",
+            err=True,
+        )
+        sys.exit(2)

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -32,7 +33,9 @@ def solve(
     if doubt := discarded(model):
         warnings.warn(doubt, stacklevel=1)
     solution = model.solve(parameters, exact=exact)
-    if exact:
+    if exact:  # a fraction may be longer than Python would print
+        limit = partial(sys.set_int_max_str_digits, sys.get_int_max_str_digits())
+        click.get_current_context().call_on_close(limit)
         sys.set_int_max_str_digits(0)
     transient = model.transient(times, parameters) if times else None
     if as_json:

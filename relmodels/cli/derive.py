@@ -41,14 +41,18 @@ def derive(
     (_in_steps if steps else _closed)(model, parameters, measures or None, **form)
 
 
+def _note(notes: list[str]) -> None:
+    for note in notes:
+        click.echo(f"relmodels: note: {note[0].lower()}{note[1:]}", err=True)
+
+
 def _report(missing: Mapping[str, Unsupported], nothing: bool) -> None:
     """Say why measures were left out. If that leaves nothing, it is an error."""
     reasons: dict[str, list[str]] = {}
     for name, refusal in missing.items():
         reasons.setdefault(str(refusal), []).append(name)
     notes = [f"no formula for {listing(names)}: {reason}" for reason, names in reasons.items()]
-    for note in notes[:-1] if nothing else notes:
-        click.echo(f"relmodels: note: {note}", err=True)
+    _note(notes[:-1] if nothing else notes)
     if nothing:
         raise Unsupported(notes[-1], list(missing.values())[-1].place)
 
@@ -60,7 +64,8 @@ def _in_steps(
 
     steps = Steps(model, parameters, measures, partly=True)
     _report(steps.missing, not steps)
-    if as_json:
+    if as_json:  # the text has them in its first section
+        _note(steps.assumptions)
         say_json(steps.as_dict(latex))
     else:
         say(steps.latex() if latex else str(steps))
@@ -79,6 +84,7 @@ def _closed(
         with suppress(ModelError):
             numbers = dict(model.solve(parameters, measures=formless))
     _report(forms.missing, not (forms or numbers))
+    _note(forms.assumptions)
     if as_json:
         texts = {k: maths.latex(form) if latex else str(form) for k, form in forms.items()}
         say_json({k: _SPECIAL.get(str(text), str(text)) for k, text in (texts | numbers).items()})

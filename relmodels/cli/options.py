@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -22,8 +23,14 @@ def _times(context: object, option: object, texts: tuple[str, ...]) -> tuple[flo
     for text in (text for text in texts if re.search(r",0\d", text)):
         raise ModelError(f"--at {text}: a comma separates times; write one number without it")
     parts = (part for text in texts for part in text.split(","))
+
+    def time(text: str) -> float:
+        with suppress(ValueError):  # as Python writes numbers, which includes 1_000
+            return float(text)
+        return float(as_number(text, "t"))
+
     try:
-        return tuple(float(as_number(part, "t")) for part in parts)
+        return tuple(map(time, parts))
     except ModelError as error:
         raise ModelError(
             f"--at: a time must be a number, as in 10,20 or 5*8760 ({error})"

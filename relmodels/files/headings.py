@@ -85,7 +85,7 @@ class Names:
 
     def is_parameter(self, name: str) -> bool:
         """Whether a name is that of a parameter or of the time, and so not of a quantity."""
-        return name == TIME or name in self.system.scope.declared
+        return name in self.system.scope.declared or (name == TIME and TIME not in self.known)
 
     def is_axis(self, heading: str) -> bool:
         """Whether a heading names a parameter whose values stand beside or under it."""

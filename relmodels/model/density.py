@@ -13,15 +13,16 @@ is the sum of the integrals beyond a point, added up from the far end, so nothin
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.special import expit
 
 from .frozen import Frozen
 from .laws import Law
 from .values import Floats
 
+chebyshev: Any = np.polynomial.chebyshev
 _NODES = chebyshev.chebpts2(17)
 """They include the ends of a panel, so a jump in the density cannot hide beside one."""
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))

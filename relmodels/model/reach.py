@@ -2,12 +2,15 @@
 
 Going from neighbour to neighbour would cost a round of array operations per step of the longest
 path. So many candidates are tried at once, and a search of their graph keeps those that are
-reached: first a growing window of the box, and where that is mostly empty, the frontier, carried
-ahead when it repeats itself.
+reached: first a growing window of the box, and where that is mostly empty, the frontier. While
+that is thin, its states are taken one by one.
 """
 
 import math
+import operator
+from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,7 @@ import numpy as np
 from .errors import ModelError
 from .rule import MAX_STATES
 from .values import Floats, Indices, Mask
+from .walk import Neighbours
 
 Keys = Any
 """States by their place in a box: 64-bit integers, or Python's own where those would overflow."""
@@ -26,7 +30,8 @@ Sides = set[tuple[int, int]]
 
 _CELLS = 20_000_000
 """States times rules and variables in a window. It bounds the memory."""
-_CHUNK, _THIN, _TRAIL = 20_000, 200, 48
+_CHUNK, _THIN = 20_000, 100
+"""The most states of a frontier that go into arrays at once, and the fewest for which that pays."""
 
 
 class Box:
@@ -67,7 +72,7 @@ class Box:
         return source, target
 
 
-def reachable(box: Box, starts: list[Floats], moves: Moves, rules: int) -> Keys:
+def reachable(box: Box, starts: list[Floats], moves: Moves, after: Neighbours, rules: int) -> Keys:
     """The keys of the states, in order. A move that leaves the box is not followed."""
     most = min(_CELLS // (rules + len(starts)), 3 * MAX_STATES // 2)
     found = starts
@@ -79,7 +84,7 @@ def reachable(box: Box, starts: list[Floats], moves: Moves, rules: int) -> Keys:
         windows = (_wider(box, low, high, sides, f) for f in (4096, 256, 64, 16, 4, 2, 1.4))
         window = next((each for each in windows if each.volume <= room), None)
         if window is None:
-            return _by_frontier(box, box.keys(found), moves)
+            return _by_frontier(box, box.keys(found), moves, after)
         found, sides = _in_window(box, window, starts, moves)
         low, high = window.low, window.high
     return box.keys(found)
@@ -131,31 +136,17 @@ def _search(size: int, ends: list[Any], starts: Indices) -> Mask:
     return reached[:-1]
 
 
-def _by_frontier(box: Box, known: Keys, moves: Moves) -> Keys:
-    seen = set(known.tolist())
-    waiting, trail = [known], list[Keys]()
-
-    def ends(keys: Keys) -> list[tuple[Indices, Keys]]:
-        columns = box.columns(keys)
-        return [box.ends(keys, columns, move) for move in moves(columns)]
-
+def _by_frontier(box: Box, known: Keys, moves: Moves, after: Neighbours) -> Keys:
+    seen, waiting = set(known.tolist()), [known]
     while waiting:
         keys = waiting.pop()
         if len(keys) > _CHUNK:
             waiting.append(keys[:-_CHUNK])
             keys = keys[-_CHUNK:]
-        trail = [*trail[1 - _TRAIL :], keys] if len(keys) < _THIN else []
-        if (ahead := _ahead(box, trail)) is None:
-            targets = [target for _, target in ends(keys)]
-        else:
-            pairs, inside = ends(ahead), list[Any]()
-            for source, target in pairs:
-                place: Any = np.searchsorted(ahead, target) % len(ahead)
-                hit = ahead[place] == target
-                inside.append((source[hit], place[hit]))
-            reached = _search(len(ahead), inside, np.ravel(np.searchsorted(ahead, keys)))
-            seen.update(ahead[reached].tolist())
-            targets, trail = [target[reached[source]] for source, target in pairs], []
+        elif len(keys) < _THIN:
+            keys = np.array(_walked(box, keys, seen, after), known.dtype)
+        columns = box.columns(keys)
+        targets = (box.ends(keys, columns, move)[1] for move in moves(columns))
         new = set(np.concatenate([keys[:0], *targets]).tolist()) - seen
         seen |= new
         _limit(len(seen))
@@ -164,17 +155,22 @@ def _by_frontier(box: Box, known: Keys, moves: Moves) -> Keys:
     return np.sort(np.array(list(seen), known.dtype))
 
 
-def _ahead(box: Box, trail: list[Keys]) -> Keys | None:
-    """If the last frontiers are earlier ones shifted, those that would follow. It is a guess."""
-    for period in range(1, _TRAIL // 2) if len(trail) == _TRAIL else ():
-        earlier, last = trail[-1 - period], trail[-1]
-        shift = int(last[0] - earlier[0])
-        if shift and all(
-            len(a) == len(b) and (b - a == shift).all()
-            for a, b in zip(trail[-2 * period - 1 : -period], trail[-period - 1 :], strict=True)
-        ):
-            block = np.concatenate(trail[-period:])
-            times = min(5 * _CHUNK // len(block), box.volume // abs(shift) + 1)
-            keys = (np.arange(times).astype(block.dtype)[:, None] * shift + block).ravel()
-            return np.unique(keys[(keys >= 0) & (keys < box.volume)])
-    return None
+def _walked(box: Box, keys: Keys, seen: set[int], after: Neighbours) -> list[int]:
+    """Follow a frontier while it is thin. Return the states whose moves are still to be made."""
+    states = np.transpose(box.columns(keys)).astype(np.int64).tolist()
+    waiting = deque(zip(keys.tolist(), states, strict=True))
+    low, high, strides = box.low, box.high, box.strides
+    corner = sum(map(operator.mul, low, strides))
+    with suppress(ArithmeticError):
+        while 0 < len(waiting) < 2 * _THIN and len(seen) <= MAX_STATES:
+            for target in after(waiting[0][1]):
+                key = sum(map(operator.mul, target, strides)) - corner
+                if key in seen:
+                    continue
+                whole = [*map(int, target)]
+                inside = all(map(operator.le, low, whole)) and all(map(operator.le, whole, high))
+                if inside and whole == target:
+                    seen.add(int(key))
+                    waiting.append((int(key), whole))
+            waiting.popleft()
+    return [key for key, _ in waiting]

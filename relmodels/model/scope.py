@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..typeset.letters import normal
 from .errors import ModelError, Place, listing
 from .expression import Expression, Query, in_order, parse
 from .names import named, resolve
@@ -13,12 +14,21 @@ from .values import Floats, Number, Points, Values, as_floats, as_number
 
 MAX_STEPS = 1_000_000
 """Numbers, names and operations in the distinct expressions of one model."""
+_WITHOUT_VARIABLES: dict[str | int, str] = {
+    "clocks": "which a clock's law cannot use; declare one clock for each value of {0}, and choose "
+    "among them with when",
+    "measures": "which has no single value here; a measure {{mean: {0}}} gives its long-run mean",
+    "parameters": "which a parameter cannot use; write the expression in the transition",
+    "initial": "which a chance at time 0 cannot use",
+}
+"""By the section of a declaration, what to do where a variable cannot stand."""
 
 
 class Scope:
     """A parameter has a default, has none, or is derived from others by an expression."""
 
-    def __init__(self, parameters: Mapping[str, Any]) -> None:
+    def __init__(self, parameters: Mapping[str, Any], variables: Iterable[str] = ()) -> None:
+        self._variables = {normal(str(name)) for name in variables}
         self.declared = named(parameters, "parameter")
         self.defaults: dict[str, Number | None] = {}
         self.derived: dict[str, Expression] = {}
@@ -58,6 +68,9 @@ class Scope:
             kind = "parameter" + (" or measure" if measures else " or variable" * bool(variables))
             for query in (n for n in parsed.names if isinstance(n, Query) and not measures):
                 raise ModelError(f"{query} is a result; it can stand in a measure, but not here")
+            for name in self._variables.intersection(parsed.mentions) - names.keys():
+                advice = _WITHOUT_VARIABLES.get(place[0] if place else "measures", "")
+                raise ModelError(f"{name!r} is a variable, {advice.format(name)}")
             found = {name: resolve(name, names, kind) for name in parsed.mentions}
             self._used.update(found.values())
             parts = {

@@ -54,7 +54,7 @@ class System:
         self.name = str(name)
         self.time = time
         self.discrete = time == "discrete"
-        self.scope = scope = Scope(parameters or {})
+        self.scope = scope = Scope(parameters or {}, named(variables or {}, "variable"))
         self.parameters = scope.defaults
         self.variables: Variables | None = None
         """The graph, if the states are the values of variables."""

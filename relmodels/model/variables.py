@@ -15,6 +15,7 @@ from .rows import Template, is_whole, parts_of, template, values_of
 from .scope import Scope
 from .transitions import DEFAULTS
 from .values import Floats, Indices, Mask
+from .walk import neighbours
 
 _BOUNDS = ("min", "max", "initial")
 _KEYS = ("when", "set", *DEFAULTS)
@@ -60,7 +61,8 @@ class Variables(Graph):
                     f"variable {name!r} starts at {value:.0f}, outside its range {a} to {b}",
                     ("initial",) if names else ("variables", name, "initial"),
                 )
-        keys = reachable(box, list(starts), self._moves, len(listed))
+        after = neighbours(self.rules, [*self.bounds], self.sizes)
+        keys = reachable(box, list(starts), self._moves, after, len(listed))
         self.columns = dict(zip(self.bounds, box.columns(keys), strict=True))
         form = ",".join(f"{name}=%d" for name in self.bounds)
         self.first = form % tuple(first)

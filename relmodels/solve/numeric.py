@@ -31,6 +31,7 @@ from .clocks.periods import Periods, can_win, laws_at
 from .clocks.regeneration import structure
 from .markov.analysis import Analysis, initial_of
 from .markov.kernel import Kernel, joined, markov_kernel
+from .markov.longrun import Passage
 from .results import ByState, Solution, wanted
 
 Column = NDArray[Any]
@@ -134,30 +135,38 @@ class Batch:
 
     def _query(self, query: Query) -> tuple[Floats, Floats]:
         """A function of time, and its absolute error."""
-        from . import passage
+        from .passage import before_failure
         from .transient.functions import over_time
 
-        system, points = self.system, self.points
         if query.argument:
-            return over_time(system, points, query, self._histories)
+            return over_time(self.system, self.points, query, self._histories)
         assert query.subject is not None
-        accuracy = 1e-13 if system.markov else 1e-9
         if query.function == "before_failure":
-            earned = partial(passage.before_failure, system, points=points, subject=query.subject)
-            value = earned(self.analysis.passage)
-            again = earned(self._shaken.passage) if self._kernels.periods.underflowed else value
+            earned = partial(before_failure, self.system, points=self.points, subject=query.subject)
+            (gains, losses), errors = self.until_failure(earned)
             with np.errstate(invalid="ignore"):
-                return value, np.nan_to_num(abs(again - value) + accuracy * abs(value), posinf=0)
-        mean = self.measures(["mtsf"])["mtsf"].astype(float)
-        (time,) = evaluate(passage.marked(system), points, ["before_failure(marked_)"]).values()
-        with np.errstate(all="ignore"):
-            square = 2 * time / passage.MARK - mean * system.discrete
-            value = np.where(mean * passage.MARK < 1e-30, square - mean**2, np.nan)
-            value[np.isinf(mean)] = np.inf
-            nil = value <= np.minimum(accuracy * square, 1e300)  # a fixed time
-            return np.where(nil, 0, value), np.where(
-                nil | np.isinf(mean), 0, accuracy * square / 10
-            )
+                return gains - losses, errors.sum(axis=0)
+        return self._variance()
+
+    def until_failure(self, amounts: Callable[[Passage], Floats]) -> tuple[Floats, Floats]:
+        """Some amounts that add up until the first failure, and their errors."""
+        value = amounts(self.analysis.passage)
+        again = amounts(self._shaken.passage) if self._kernels.periods.underflowed else value
+        accuracy = 1e-13 if self.system.markov else 1e-9
+        with np.errstate(invalid="ignore"):
+            return value, np.nan_to_num(abs(again - value) + accuracy * value, posinf=0)
+
+    def _variance(self) -> tuple[Floats, Floats]:
+        from .variance import is_fixed, variance
+
+        mtsf = self.measures(["mtsf"])["mtsf"]
+        mean = np.array([math.nan if isinstance(x, OutOfRange) else x for x in mtsf])
+        value, error = variance(self.system, self.points, mean, _times_before_failure)
+        for i in np.flatnonzero(np.isnan(value) & ~np.isnan(mean)).tolist():
+            point = self.points.take(slice(i, i + 1))
+            if is_fixed(self.system, point, self._kernels.kernel(True), i):
+                value[i] = 0
+        return value, error
 
     def expression(self, expression: Expression) -> Column:
         """An expression in parameters and measures. It is NaN where it is undefined."""
@@ -210,6 +219,15 @@ class Batch:
         return self._outside[name, analysis]
 
 
+def _times_before_failure(system: System, points: Points) -> tuple[Floats, Floats]:
+    value, error = np.empty((2, len(system.states), points.count))
+    for where, batch in batches(system, points):
+        value[:, where], error[:, where] = batch.until_failure(
+            lambda passage: floats_of(passage.totals().occupancy)
+        )
+    return value, error
+
+
 def _withhold(name: str, column: Column, unsure: Mask) -> None:
     """Put NaN in the place of results that rest on stand-ins, and say so."""
     if unsure.any():
@@ -229,7 +247,11 @@ def _doubted(name: str, column: Floats, error: Floats) -> None:
         message = f"{name} is NaN: it is undefined there, or no digit of it could be found"
         warnings.warn(message, stacklevel=4)
     if (rough := ~lost & (error > 1e-6 * abs(column))).any():
-        warnings.warn(f"{name} is known only to within {error[rough].max():.1g}", stacklevel=4)
+        most = error[rough].max()
+        message = f"{name} is known only to within {most:.1g}"
+        if most < 1e-290:
+            message += ", so a 0 there may stand for a value too small for floats"
+        warnings.warn(message, stacklevel=4)
 
 
 def _as_column(values: Array) -> Column:

@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 
 from ..model.errors import ModelError, Unsupported
-from ..model.expression import Expression, Query
+from ..model.expression import Expression, Query, in_order
 from ..model.measures import Mean, TimeIn
 from ..model.system import System
 from ..model.values import Floats, Number, Values
@@ -95,9 +95,15 @@ class Precise:
         self.forms, self.system, self._error = forms, system or forms.system, error
         self.parameters = dict(parameters)
         self.known, self.defined = cache(self._value), cache(self._defined)
+        self._ordered: set[str] = set()
         self._parts = cache(self._race)
 
     def value(self, name: str) -> Ball:
+        if name in self.system.measures and name not in self._ordered:
+            # What a measure uses is found first, so a long chain of them needs no deep recursion.
+            for used in in_order(self.system.measures, [name], "measures"):
+                self._ordered.add(used)
+                self.known(used)
         return self.known(name)
 
     def call(self, name: str, argument: Ball) -> Ball:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import ModelError
-from ..model.values import Floats, Mask, as_floats
+from ..model.values import Floats, Indices, Mask, as_floats
 from ..solve.arithmetic.outofrange import OutOfRange
+from .jumps import around, jumps, lowest
 
 Curve = Callable[[Floats], Any]
 """A function from an array of values of one parameter to an array of results."""
@@ -34,6 +35,11 @@ def search_grid(low: float, high: float) -> Floats:
     return np.unique(
         np.r_[np.linspace(low, high, 257), low + width * steps[0], high - width * steps[1]]
     )
+
+
+def eighths(x: Floats, cells: Indices) -> tuple[Indices, Floats]:
+    """The points that divide some cells of a grid in eight, after the places to insert them."""
+    return np.repeat(cells + 1, 7), np.linspace(x[cells], x[cells + 1], 9, axis=1)[:, 1:-1].ravel()
 
 
 def signed(values: Any) -> Floats:
@@ -77,8 +83,7 @@ def crossings(curve: Curve, low: float, high: float) -> list[float]:
             break
         if len(x) > _MOST_POINTS:
             raise ModelError("the two sides are equal to within rounding over part of the range")
-        more = np.linspace(x[cells], x[cells + 1], 9, axis=1)[:, 1:-1].ravel()
-        at = np.repeat(cells + 1, 7)
+        at, more = eighths(x, cells)
         x, y = np.insert(x, at, more), np.insert(y, at, signed(curve(more)))
     zero = y == 0
     roots: list[float] = x[zero & ~np.r_[False, zero[:-1]]].tolist()
@@ -100,6 +105,10 @@ def _suspect(x: Floats, y: Floats) -> Mask:
     left, middle, right = size[:-2], size[1:-1], size[2:]
     dips = (middle < left) & (middle <= right) & (middle < np.maximum(left, right) / 1.5)
     dips[1:-1] |= _abrupt(x, y)
+    # A jump looks like those, but hides no crossing unless the curve runs on toward 0 beside it.
+    stepped = jumps(x, y) | (y[1:] == y[:-1])
+    harmless: Any = around(stepped, 2).any(axis=1) & around(lowest(x, size) > 0, 2).all(axis=1)
+    dips &= ~(harmless[1:] & harmless[:-1])
     cells[1:] |= dips
     cells[:-1] |= dips
     return cells | np.r_[False, cells[:-1]] | np.r_[cells[1:], False]

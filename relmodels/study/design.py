@@ -2,7 +2,9 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +15,17 @@ from ..model.times import counting_steps
 from ..model.values import Floats, Values
 from ..solve.arithmetic.outofrange import decimal_of
 from ..solve.numeric import Column, evaluate
-from .crossings import Curve, checked_range, crossings, search_grid, signed
+from .crossings import Curve, checked_range, crossings, eighths, search_grid, signed
+from .jumps import promise
 
 _WORST = Decimal("Infinity")
 _MOST_SIZES = 10_000
+_ZOOMS = 9
+"""Times that a cell is divided in eight, which leaves 1e-8 of it."""
+_MOST_RIVALS = 40
+"""Cells that are divided in one round, apart from the two beside the best point."""
+_NOISE = 1e-9
+"""The part of the best value by which the solver's error may seem to promise a better one."""
 
 
 class Optimum(NamedTuple):
@@ -96,7 +105,7 @@ def optimum(
     parameters: Values | None,
     minimize: bool,
 ) -> Optimum:
-    """Scan the range, close in on the best point of the scan, and hold it against the ends.
+    """Scan the range, close in on its local optima, and hold the best against the ends.
 
     A size takes every whole value in the range, and the least wins a tie.
     """
@@ -122,25 +131,63 @@ def optimum(
         value = curve(system, quantity, parameter, parameters)(np.array([at])).item(0)
         return Optimum(at, value, at in x[[0, -1]])
     ends = [end for _, end in sorted(zip((y[0], y[-1]), x[[0, -1]].tolist(), strict=True))]
-    bests = []
-    for _ in range(9):
-        best = y.index(min(y))
-        around = np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 17)
-        x = np.unique(np.r_[around, x[best]])
-        y = costs(text, x)
-        bests.append(min(y))
-    at = float(x[y.index(bests[-1])])
+    x, y, bests = _closed_in(partial(costs, text), x, y, _NOISE * abs(float(least)))
+    best = y.index(bests[-1])
+    at = float(x[best])
     at_end = at in ends or not _beats(
         system, quantity, parameter, parameters, (at, ends[0]), minimize
     )
     if at_end:
         at = ends[0]
-    elif bests[-1].is_finite() and bests[-4] - bests[-1] > (bests[0] - bests[-1]) / 2 > abs(
-        bests[0]
-    ):
+    elif _unbounded(bests):
         warnings.warn(f"{quantity} has no bound near {parameter} = {at:.6g}", stacklevel=3)
+    elif side := _side_of_jump(y, best, 1000 * _NOISE * abs(float(least))):
+        message = f"{quantity} jumps at {parameter} = {at:.6g}; its best value is that just {side}"
+        warnings.warn(message, stacklevel=3)
     value = curve(system, quantity, parameter, parameters)(np.array([at])).item(0)
     return Optimum(at, value, at_end)
+
+
+def _closed_in(
+    costs: Callable[[Floats], list[Decimal]], x: Floats, y: list[Decimal], noise: float
+) -> tuple[Floats, list[Decimal], list[Decimal]]:
+    """Divide the cells beside the best point, and all others that may hold a better one.
+
+    It returns the finer scan, and the least cost after each round that closed in on that.
+    """
+    values, depth, bests = np.array(y), np.zeros(len(x), int), list[Decimal]()
+    for _ in range(2 * _ZOOMS):
+        best, floats = int(values.argmin()), values.astype(float)
+        # The depth of a point is that of the cell after it.
+        free = (depth[:-1] < _ZOOMS) & (np.diff(x) > 1e-14 * abs(x[1:]))
+        own = [cell for cell in (best - 1, best) if 0 <= cell < len(free) and free[cell]]
+        bounds = np.where(free, promise(x, floats), np.inf)
+        rivals = np.argsort(bounds, kind="stable")[:_MOST_RIVALS]
+        cells = np.union1d(rivals[bounds[rivals] < floats[best] - noise], own).astype(np.intp)
+        if not cells.size:
+            break
+        at, more = eighths(x, cells)
+        depth[cells] += 1
+        x, values = np.insert(x, at, more), np.insert(values, at, np.array(costs(more)))
+        depth = np.insert(depth, at, depth[at - 1])
+        if own:
+            bests.append(values.min())
+    return x, values.tolist(), [*bests[:-1], values.min()]
+
+
+def _unbounded(bests: list[Decimal]) -> bool:
+    """Whether the last three rounds gained more than all before them, as they do at a pole."""
+    if len(bests) < 4 or not bests[-1].is_finite():
+        return False
+    return bests[-4] - bests[-1] > (bests[0] - bests[-1]) / 2 > abs(bests[0])
+
+
+def _side_of_jump(y: list[Decimal], best: int, noise: float) -> str | None:
+    """On which side of a jump the best point of a finished search lies, if it is at one."""
+    below, above = (float(y[best + step] - y[best]) for step in (-1, 1))
+    if noise < max(below, above) < math.inf and max(below, above) > 1000 * min(below, above):
+        return "above" if below > above else "below"
+    return None
 
 
 def _beats(

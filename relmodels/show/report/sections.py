@@ -117,6 +117,7 @@ class _Contents:
                 "the closed forms would fill many pages; the steps give them in short"
             )
         yield Part(closed_forms(forms), "show.closed_forms(model.derive())")
+        yield from (Part(f"{sentence}.") for sentence in forms.assumptions)
 
     def numbers(self) -> Iterator[Part]:
         try:

@@ -4,8 +4,7 @@ SymPy's own cancellation takes minutes on an eight-state model, and FLINT's take
 Whatever is not rational, such as ``exp(x)``, becomes one more variable.
 """
 
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -21,11 +20,8 @@ MAX_TERMS = 20_000
 MAX_DEGREE = 5_000
 MAX_WORK = 300_000_000
 """Products of terms, weighted by the size of their coefficients, in one derivation."""
-MAX_SECONDS = 4
-"""Of the processor's time in one field: no count foretells what a common divisor will cost."""
-MAX_VARIABLES = 400
-MAX_DIVISOR_WORK = 6_000_000_000
-"""For one common divisor: terms, times degree squared, times variables, times coefficient size."""
+_HIGH_DEGREE = 20
+"""From here on a common divisor costs more than a look at every term."""
 
 
 def too_large() -> Unsupported:
@@ -67,27 +63,20 @@ def _variables(expression: sympy.Expr) -> set[sympy.Expr]:
     return {expression}
 
 
+def _homogeneous(polynomial: Any) -> bool:
+    return len(set(map(sum, polynomial.monoms()))) == 1
+
+
 class Field:
     """The rational functions of everything that occurs in some SymPy expressions."""
 
     def __init__(self, expressions: Iterable[sympy.Expr]) -> None:
         found = set().union(*map(_variables, expressions))
         self.variables = sorted(found, key=sympy.default_sort_key)
-        if len(found) > MAX_VARIABLES:
-            raise too_large()
         self.ring = fmpz_mpoly_ctx.get(("x", max(1, len(self.variables))), "lex")
         self.one = self.ring.constant(1)
         self._generators = dict(zip(self.variables, self.ring.gens(), strict=False))
-        self._work, self._seconds = 0, 0.0
-
-    def timed(self, operation: Callable[..., Any], *operands: Any) -> Any:
-        """Run an operation on polynomials, unless the field's time is used up."""
-        if self._seconds > MAX_SECONDS:
-            raise too_large()
-        start = time.thread_time()
-        result = operation(*operands)
-        self._seconds += time.thread_time() - start
-        return result
+        self._work = 0
 
     def __call__(self, value: Any) -> "Ratio":
         """The element that equals a number, a SymPy expression or an element of a subfield."""
@@ -109,15 +98,21 @@ class Field:
         return result
 
     def gcd(self, left: Any, right: Any) -> Any:
-        """A greatest common divisor. It cannot be interrupted, so a dear one is refused."""
-        if min(len(left), len(right)) > 1:
-            degrees = [min(pair) for pair in zip(left.degrees(), right.degrees(), strict=True)]
-            ends = (part.coefficient(k) for part in (left, right) for k in (0, len(part) - 1))
-            words = 1 + max(end.bit_length() for end in ends) // 64
-            shared = sum(degree > 0 for degree in degrees)
-            if (len(left) + len(right)) * sum(degrees) ** 2 * shared * words > MAX_DIVISOR_WORK:
-                raise too_large()
-        return left.gcd(right)
+        """A greatest common divisor.
+
+        Where every rate is a parameter, all the terms of a polynomial have one degree. One variable
+        then follows from the others, and FLINT is many times faster without it.
+        """
+        degrees = list(map(min, left.degrees(), right.degrees()))
+        if max(degrees) < _HIGH_DEGREE or not (_homogeneous(left) and _homogeneous(right)):
+            return left.gcd(right)
+        k = degrees.index(max(degrees))
+        first, second = (part / part.term_content() for part in (left, right))
+        flat = first.subs({k: 1}).gcd(second.subs({k: 1}))
+        top = flat.total_degree()
+        terms = {(*e[:k], top - sum(e), *e[k + 1 :]): c for e, c in flat.terms()}
+        found = self.ring.from_dict(terms) * left.term_content().gcd(right.term_content())
+        return found if found.leading_coefficient() > 0 else -found
 
     def multiply(self, left: Any, right: Any) -> Any:
         """A product of polynomials, charged against the limits before it is formed."""
@@ -168,10 +163,7 @@ class Ratio:
     def __add__(self, other: Any) -> "Ratio":
         if isinstance(other, int | Fraction) and other == 0:
             return self
-        return self.field.timed(self._plus, self.field(other))
-
-    def _plus(self, other: "Ratio") -> "Ratio":
-        multiply = self.field.multiply
+        other, multiply = self.field(other), self.field.multiply
         common = self.field.gcd(self.bottom, other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
         top = multiply(self.top, theirs) + multiply(other.top, mine)
@@ -183,10 +175,7 @@ class Ratio:
     def __mul__(self, other: Any) -> "Ratio":
         if isinstance(other, int | Fraction) and other == 1:
             return self
-        return self.field.timed(self._times, self.field(other))
-
-    def _times(self, other: "Ratio") -> "Ratio":
-        multiply = self.field.multiply
+        other, multiply = self.field(other), self.field.multiply
         if not self or not other:
             return self.field(0)
         a, b = self.field.gcd(self.top, other.bottom), self.field.gcd(other.top, self.bottom)

@@ -3,7 +3,7 @@
 import re
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ...model.system import System
 from ...model.values import Mask
@@ -27,6 +27,11 @@ def discarded(system: System) -> str | None:
     )
     uses = clocks_used(system)
     meant = system.weights.restart | np.isinf(depth[source])
+    # Failures that are mended. A fixed time that stops the system is a planned renewal.
+    planned = np.array([c.distribution == "deterministic" for c in system.clocks.values()])
+    part = connected_components(graph(size, source, target), connection="strong")[1]
+    stops = system.is_up[source] & ~system.is_up[target] & (part[source] == part[target])
+    stops &= ~np.r_[planned, False][system.weights.clock]
     for number, (name, clock) in enumerate(system.clocks.items()):
         if clock.calendar:
             continue
@@ -40,6 +45,16 @@ def discarded(system: System) -> str | None:
             return (
                 f"{system.graph.label(k)} discards clock {name!r}, which then starts again from 0; "
                 "if it should go on from where it was, give it "
+                f"paused_in: [{system.states[target[k]]}]"
+            )
+        # Two parts can each stop the system. Mending one would not make the other as good as new.
+        wears = np.zeros(size, bool)
+        wears[source[fires & stops]] = clock.distribution != "deterministic"
+        own = np.isin(source * size + target, (source * size + target)[fires])
+        for k in np.flatnonzero(~meant & stops & ~own & wears[source] & idle[target]).tolist():
+            return (
+                f"{system.graph.label(k)} discards clock {name!r}, so its part is renewed by "
+                "another's repair; if it should keep its age, give it "
                 f"paused_in: [{system.states[target[k]]}]"
             )
         if clock.distribution == "deterministic":

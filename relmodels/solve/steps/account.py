@@ -15,11 +15,14 @@ from .writing import MOST_ROWS, Line, Part, joined_by
 class Account(Recursions):
     """``forms`` has each measure in defined symbols."""
 
-    def document(self) -> Document:
+    def document(self, assumptions: Iterable[str]) -> Document:
         """The sections: three on the kernel, then one per measure."""
         sections: dict[str, list[Part]] = {}
         if self._rows:
-            sections["Regenerative states"] = list(self._states())
+            sections["Regenerative states"] = [
+                *self._states(),
+                *(Prose("%s.", sentence) for sentence in assumptions),
+            ]
             sections["Kernel"] = list(self._kernel())
             sections["Probabilities and mean times"] = list(self._means())
         for name, form in self._forms.items():

@@ -12,6 +12,7 @@ from ...model.values import Values
 from ...typeset.document import Document
 from ...typeset.maths import latex, plain
 from ..results import Results, wanted
+from ..symbolic.assumptions import settle_races, vanishing
 from ..symbolic.derivation import basic_first, each_measure
 from ..symbolic.weights import SymbolicWeights
 from .account import Account
@@ -24,7 +25,8 @@ class Steps(Results):
 
     ``definitions`` maps each name to a SymPy expression in parameters, transforms and earlier
     names. If measures were named, it has only what those use. An expression of measures keeps
-    their names. ``missing`` is as in `Derivation`.
+    their names. ``missing`` is as in `Derivation`. ``assumptions`` says in sentences which clocks
+    are taken to win at times, and if the forms do not hold at the defaults.
     """
 
     def __init__(
@@ -36,6 +38,7 @@ class Steps(Results):
     ) -> None:
         system = system.member(parameters)
         weights = SymbolicWeights(system, parameters)
+        self.assumptions = [*settle_races(weights), *vanishing(weights)]
         self._limits = Limits(Quantities(weights))
         self._names = names = self._limits.quantities.names
         _, short, self.missing = each_measure(
@@ -56,7 +59,7 @@ class Steps(Results):
 
     @cached_property
     def _document(self) -> Document:
-        return Account(self._limits, self).document()
+        return Account(self._limits, self).document(self.assumptions)
 
     def section(self, *titles: str) -> Document:
         """Some sections, by their titles or their measures, to show by themselves."""

@@ -22,6 +22,7 @@ from ..markov.analysis import Analysis, initial_of
 from ..markov.kernel import Kernel, joined, markov_kernel
 from ..markov.longrun import Initial
 from ..results import ByState, Results, wanted
+from .assumptions import vanishing
 from .pauses import ClosedPauses
 from .spells import ClosedSpell
 from .technique import Technique
@@ -34,6 +35,7 @@ class Derivation(Results):
     ``kernel`` has the quantities of the regenerative point technique, and ``states`` the long-run
     probability of each state. In ``short``, an expression of measures keeps their names.
     ``missing`` has the refusal of each measure that a derivation made ``partly`` has left out.
+    ``assumptions`` has a sentence if the forms do not hold at the defaults.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class Derivation(Results):
     ) -> None:
         self._system = system = system.member(parameters)
         self._weights = SymbolicWeights(system, parameters)
+        self.assumptions = vanishing(self._weights)
         self._parts = cache(self._build)
         self._analysis = Analysis(system, self._kernel, self._initial)
         forms, self.short, self.missing = each_measure(

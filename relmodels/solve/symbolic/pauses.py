@@ -8,7 +8,6 @@ Mean times come from a second copy of the places, which each place feeds at the 
 being drained. What happens there is what happens in the first copy, times the time so far.
 """
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
@@ -20,7 +19,7 @@ import sympy
 
 from ...model.errors import Unsupported
 from ...typeset.signs import upright
-from ..arithmetic.rational import MAX_SECONDS, Field
+from ..arithmetic.rational import Field
 from ..clocks.layout import Layout
 from ..markov.kernel import Kernel
 from .spells import MOST_STATES, Density, convolved
@@ -30,6 +29,9 @@ Tally = Mapping[tuple[int, int], sympy.Expr]
 """By driver and place: the time there, or the firings of a clock there."""
 
 _MOST_OPERATIONS = 4000
+"""In one formula."""
+_MOST_WORK = 100_000
+"""Operations in all the formulas that are tidied for one spell at one s."""
 
 
 class _Move(NamedTuple):
@@ -45,20 +47,27 @@ def _too_large() -> Unsupported:
     )
 
 
-def _tidy(value: sympy.Expr) -> sympy.Expr:
-    value = Field([value])(value).as_sympy()
-    if sympy.count_ops(value) > _MOST_OPERATIONS:
-        raise _too_large()
-    return value
+class _Algebra:
+    """Brings formulas to lowest terms, and counts the work."""
 
+    def __init__(self) -> None:
+        self._work = 0
 
-def _combined(parts: Iterable[tuple[Any, Mapping[Any, Any]]]) -> dict[Any, sympy.Expr]:
-    """A sum of tables, each with a factor."""
-    terms = defaultdict(list)
-    for factor, table in parts:
-        for key, value in table.items():
-            terms[key].append(factor * value)
-    return {key: _tidy(sympy.Add(*values)) for key, values in terms.items()}
+    def tidy(self, value: sympy.Expr) -> sympy.Expr:
+        value = Field([value])(value).as_sympy()
+        size = sympy.count_ops(value)
+        self._work += 1 + size
+        if size > _MOST_OPERATIONS or self._work > _MOST_WORK:
+            raise _too_large()
+        return value
+
+    def combined(self, parts: Iterable[tuple[Any, Mapping[Any, Any]]]) -> dict[Any, sympy.Expr]:
+        """A sum of tables, each with a factor."""
+        terms = defaultdict(list)
+        for factor, table in parts:
+            for key, value in table.items():
+                terms[key].append(factor * value)
+        return {key: self.tidy(sympy.Add(*values)) for key, values in terms.items()}
 
 
 class ClosedPauses:
@@ -94,12 +103,12 @@ class ClosedPauses:
         solver = self._solver(s or sympy.S.Zero, bool(power))
         tally, shift = solver.period(entry), power * self.layout.size
         terms = (w * tally.get((d, place + shift), 0) for (d, place), w in shares.items())
-        return upright(solver.unmasked(_tidy(sympy.Add(*terms))))
+        return upright(solver.unmasked(_Algebra().tidy(sympy.Add(*terms))))
 
     def firings(self, moves: Iterable[int]) -> Tally:
         """The shares that count some of the spell's transitions."""
         driver, source = self.layout.driver.tolist(), self.layout.source.tolist()
-        return _combined((1, {(driver[k], source[k]): self.weights[k]}) for k in moves)
+        return _Algebra().combined((1, {(driver[k], source[k]): self.weights[k]}) for k in moves)
 
     def rate(self, place: int) -> sympy.Expr:
         """The total of the rates that leave a place."""
@@ -126,14 +135,14 @@ class ClosedPauses:
         return layout.kernel(parts, np.array([*map(self.field, self.weights)], object)[:, None])
 
 
-class _Solver:
+class _Solver(_Algebra):
     """The tallies at one s. If they are ``timed``, the places have their second copy."""
 
     def __init__(self, closed: ClosedPauses, s: sympy.Expr, timed: bool) -> None:
         self._closed, self._s, self._size = closed, s, closed.layout.size
         spell, size = closed.layout.spell, self._size
         self._levels, self._stacks = spell.levels.tolist() * 2, spell.stacks * 2
-        self._seconds = self._began = 0.0
+        super().__init__()
         self._masks: dict[sympy.Expr, sympy.Expr] = {}
         self._moves: dict[tuple[int, int], list[_Move]] = defaultdict(list)
         weights = [self._masked(weight) for weight in closed.weights]
@@ -147,19 +156,7 @@ class _Solver:
             (0, i): [_Move(i + size, sympy.S.One, len(spell.stacks[i]))]
             for i in range(size * timed)
         }
-        self._known, self._pause = cache(self._period), cache(self._paused)
-
-    def period(self, entry: int) -> Tally:
-        """The tally from a start in a place until the next regeneration."""
-        self._began = time.thread_time()
-        try:
-            return self._known(entry)
-        finally:
-            self._seconds += time.thread_time() - self._began
-
-    def _go_on(self) -> None:
-        if self._seconds + time.thread_time() - self._began > MAX_SECONDS:
-            raise _too_large()
+        self.period, self._pause = cache(self._period), cache(self._paused)
 
     def _masked(self, value: sympy.Expr) -> sympy.Expr:
         """SymPy would merge powers of what is not rational, and equal rates would look unequal."""
@@ -173,8 +170,7 @@ class _Solver:
 
     def _flows(self, tally: Tally, which: Callable[[_Move], bool]) -> dict[int, sympy.Expr]:
         """The firings of some moves, by target."""
-        self._go_on()
-        return _combined(
+        return self.combined(
             (value, {move.target: move.weight})
             for key, value in tally.items()
             for move in (*self._moves[key], *self._feeds.get(key, ()))
@@ -188,17 +184,18 @@ class _Solver:
         )
 
     def _period(self, entry: int) -> Tally:
+        """The tally from a start in a place until the next regeneration."""
         level = self._levels[entry]
         if len(self._stacks[entry]) < level:
             leaving = (move.weight for move in self._moves[0, entry])
-            return {(0, entry): _tidy(1 / sympy.Add(self._s, *leaving))}
+            return {(0, entry): self.tidy(1 / sympy.Add(self._s, *leaving))}
         units, onward, rates, places = {}, {}, {}, [entry]
         for i in places:
             own = {(0, i): sympy.S.One}
             pauses = [(w, self._pause(j)) for j, w in self._arrivals(own, level, True).items()]
-            units[i] = _combined([(1, own), *pauses])
+            units[i] = self.combined([(1, own), *pauses])
             onward[i] = self._arrivals(units[i], level, False)
-            rates[i] = _tidy(
+            rates[i] = self.tidy(
                 sympy.Add(self._s, *(move.weight for move in self._moves[0, i]))
                 - onward[i].pop(i, 0)
             )
@@ -210,17 +207,16 @@ class _Solver:
         level = self._levels[start] - 1
         among, starts = {}, [start]
         for i in starts:
-            among[i] = self._arrivals(self._known(i), level, True)
+            among[i] = self._arrivals(self.period(i), level, True)
             starts += [j for j in among[i] if j not in starts]
-        tallies = {i: self._known(i) for i in starts}
+        tallies = {i: self.period(i) for i in starts}
         for k in reversed(starts):
-            self._go_on()
             again = 1 / (1 - among[k].pop(k, sympy.S.Zero))
-            onward, tally = (_combined([(again, table.pop(k))]) for table in (among, tallies))
+            onward, tally = (self.combined([(again, table.pop(k))]) for table in (among, tallies))
             for i in (i for i in among if k in among[i]):
                 chance = among[i].pop(k)
-                among[i] = _combined([(1, among[i]), (chance, onward)])
-                tallies[i] = _combined([(1, tallies[i]), (chance, tally)])
+                among[i] = self.combined([(1, among[i]), (chance, onward)])
+                tallies[i] = self.combined([(1, tallies[i]), (chance, tally)])
         return tally
 
     def _averaged(
@@ -245,7 +241,6 @@ class _Solver:
         densities[entry][rates[entry], 0] = field(1)
         parts: list[tuple[Any, Tally]] = []
         for i in order:
-            self._go_on()
             for j, weight in onward[i].items():
                 for key, c in convolved(densities[i], field(weight), rates[j], field).items():
                     densities[j][key] += c
@@ -257,5 +252,5 @@ class _Solver:
                     c.as_sympy() * self._masked(against(n, upright(self.unmasked(a))))
                     for (a, n), c in densities[i].items()
                 )
-                parts.append((_tidy(sympy.Add(*terms)), unit))
-        return _combined(parts)
+                parts.append((self.tidy(sympy.Add(*terms)), unit))
+        return self.combined(parts)

@@ -7,10 +7,21 @@ from ...model.errors import ModelError
 from ...model.expression import as_fraction
 from ...model.measures import Mean
 from ...model.system import System
-from ...model.values import Indices, Points, Values
+from ...model.values import Indices, Mask, Points, Values
 from ..arithmetic.rational import Field, as_sympy
 from ..clocks.periods import can_win
 from .transforms import Transform
+
+
+def able_to_win(system: System, point: Points) -> Mask:
+    """The transitions that no rival clock rules out, as far as the laws are known at a point."""
+    laws = {
+        number: clock.laws(point)
+        for number, clock in enumerate(system.clocks.values())
+        if clock.distribution not in ("general", "exponential")
+        and all(map(point.has, clock.arguments.values()))
+    }
+    return can_win(system, laws, 1)[:, 0]
 
 
 class SymbolicWeights:
@@ -24,7 +35,7 @@ class SymbolicWeights:
         given = {name: system.variables.sizes[name] for name in system.sizes if system.variables}
         given |= system.scope.given(parameters)
         system.check(points := Points(given))
-        self.system = system
+        self.system, self.given = system, given
         self.parameters = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
         self.distinct = [as_sympy(e, self.parameters) for e in system.weights.expressions]
         try:
@@ -33,13 +44,7 @@ class SymbolicWeights:
             raise ModelError("a rate or probability divides by zero") from None
         self.present, self.live = nonzero, nonzero[system.weights.row]
         if len(system.clocks) > 1:
-            laws = {
-                number: clock.laws(points)
-                for number, clock in enumerate(system.clocks.values())
-                if clock.distribution not in ("general", "exponential")
-                and all(map(points.has, clock.arguments.values()))
-            }
-            self.live &= can_win(system, laws, 1)[:, 0]
+            self.live &= able_to_win(system, points)
         chances = [self.distinct[row] * int(nonzero[row]) for row in system.weights.initial]
         pairs = zip(system.starts.tolist(), chances or [sympy.S.One], strict=True)
         self.starts = {state: chance for state, chance in pairs if chance != 0}

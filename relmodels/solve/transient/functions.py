@@ -1,7 +1,5 @@
 """The functions of time in expressions, at many points. Points that move alike share a course."""
 
-import math
-import operator
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache
@@ -15,6 +13,7 @@ from ...model.rewards import Reward, in_states, reward
 from ...model.system import System
 from ...model.times import checked_times
 from ...model.values import Floats, Indices, Points
+from ..markov.longrun import graph, reachable
 from .chain import ChainCourse
 from .clocked import ClockCourse
 from .course import Course, Found, Setting
@@ -27,6 +26,7 @@ class History:
         self.system, self.point, setting = system, point, Setting.at(system, point)
         kind: type[Course] = ChainCourse if system.markov else ClockCourse
         self.course = cache(lambda stop: kind(setting, stop))
+        self._live = setting.live
         self._failed, self._alive = (in_states(system, system.is_failed == x) for x in (1, 0))
 
     def earned(self, function: str, times: Floats, subject: Reward) -> Found:
@@ -66,53 +66,29 @@ class History:
 
         ``risk`` is 1 less the level, to its own precision.
         """
-        from scipy.optimize import brentq
+        from .life import first_passed
 
         if not (level > 0 and risk > 0):
             raise ModelError(f"the level must lie between 0 and 1, not {level:g}")
 
-        @cache
-        def above(t: float) -> tuple[float, float]:
+        def excess(t: float) -> tuple[float, float]:
             late = level <= 0.5
             (value,), (error,) = self._chance(np.array([t]), int(not late))
             return value - level if late else risk - value, error
 
-        def passed(t: float) -> bool:
-            if math.isnan(above(t)[0]):
-                raise FloatingPointError
-            return above(t)[0] <= 0
+        def pending(t: float) -> tuple[float, float]:
+            value, error = self.course(True).at(np.array([t]), [in_states(system, exposed)])
+            return value.item(), error.item()
 
-        discrete = self.system.discrete
-        grid = Fraction(1 if discrete else getattr(self.course(True), "grid", 0))
-        try:
-            if passed(0):
-                return 0, 0
-            low, high, factor = 0.0, 1.0, 4.0
-            while not passed(high):
-                if high >= 1e150:
-                    return math.inf, 0
-                low, high, factor = high, min(high * factor, 1e150), factor * 2
-            while high > 4 * low and not (discrete or high < 1e-290):
-                middle = math.sqrt(low * high) if low else high / 16
-                low, high = (low, middle) if passed(middle) else (middle, high)
-            # The level may be passed in a jump, and times just after one are dear and rough.
-            while grid and (tick := _multiple_between(low, high, grid)):
-                low, high = (low, tick) if passed(tick) else (tick, high)
-            if discrete or (grid and operator.gt(*above(high * (1 - 1e-13)))):
-                return high, 0
-            t = brentq(lambda t: above(t)[0] or -1e-300, low, high, xtol=1e-300, rtol=1e-13)
-        except (FloatingPointError, ValueError):
-            return math.nan, math.nan
-        for width in (1e-10, 1e-7, 1e-5, 1e-3, 3e-2):
-            (early, first), (late, second) = above(t * (1 - width)), above(t * (1 + width))
-            if early > first and -late >= second:
-                return t, t * width
-        return t, t
-
-
-def _multiple_between(low: float, high: float, grid: Fraction) -> float | None:
-    nearest = float(round(Fraction((low + high) / 2) / grid) * grid)
-    return nearest if low < nearest < high else None
+        system, live = self.system, self._live
+        back = graph(len(system.states), system.target[live], system.source[live])
+        can_fail = reachable(back, np.flatnonzero(system.is_failed))
+        exposed = can_fail & ~system.is_failed
+        grid = Fraction(1 if system.discrete else getattr(self.course(True), "grid", 0))
+        size = min(level, risk)
+        return first_passed(
+            excess, None if can_fail.all() else pending, size, grid, system.discrete
+        )
 
 
 def over_time(system: System, points: Points, query: Query, known: dict[Any, History]) -> Found:

@@ -63,6 +63,7 @@ class Checker:
         )
         self.notation = Notation(system, self._fixed)
         self._abbreviations: dict[str, Expression] = {}
+        self._in_full: dict[str, str] = {}
         self._letters: dict[str, str] = {}
         self.unused: set[str] = set()
 
@@ -132,7 +133,11 @@ class Checker:
             with suppress(ModelError):
                 self.read(left)
                 return False
-            self._abbreviations[left] = self.read(line.partition("=")[2].strip())
+            text = line.partition("=")[2].strip()
+            self._abbreviations[left], self._in_full[left] = (
+                self.read(text),
+                self._written_out(text),
+            )
         self.unused.add(left)
         return True
 
@@ -256,30 +261,28 @@ class Checker:
             if math.isfinite(wanted)
             else ()
         ):
-            found = (
-                mend(
-                    text,
-                    probe,
-                    probe.choices(text),
-                    wanted,
-                    lambda mended: not self.verdict([*lefts, self.read(mended)])[0],
-                )
-                if len(text) <= MAX_LENGTH
-                else None
+            found = mend(
+                text,
+                probe,
+                probe.choices(text),
+                wanted,
+                lambda mended: not self.verdict([*lefts, self.read(mended)])[0],
             )
             if found:
                 return found
         return None
 
     def _written_out(self, text: str) -> str:
-        return spliced(
-            text,
-            [
-                (start, end, f"({self._written_out(self._abbreviations[normal(word)].text)})")
-                for _, word, start, end in tokens(text, True)
-                if normal(word) in self._abbreviations
-            ],
-        )
+        """With its abbreviations put in. One that would be too long or deep to read stays."""
+        parts = [
+            (start, end, f"({self._in_full[normal(word)]})")
+            for _, word, start, end in tokens(text, True)
+            if normal(word) in self._in_full
+        ]
+        with suppress(ModelError):
+            tree(whole := spliced(text, parts), True)
+            return whole
+        return text
 
     def _spelling(self, name: str) -> str:
         """A name as this file's letters write it."""

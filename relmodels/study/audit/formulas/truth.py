@@ -33,7 +33,7 @@ class Truth(Precise, Point):
     def value(self, name: str) -> Ball:
         if name in self.notation.variables:
             return ball(self.free.setdefault(name, self._variable(name)))
-        return self.known(name)
+        return super().value(name)
 
     def _variable(self, name: str) -> float:
         if name == self.notation.variables[1]:
