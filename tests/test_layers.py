@@ -1,6 +1,7 @@
 """Imports point one way: at module level, inside functions and under TYPE_CHECKING alike."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -66,3 +67,11 @@ def test_modules_are_found_by_name_only_to_export_them_or_to_find_a_paper():
     dynamic = {m for m, text in SOURCES.items() if "import_module" in text or "__import__" in text}
     allowed = "lazy", "moved", "papers.__init__", "papers.common.paper"
     assert dynamic == {f"relmodels.{name}" for name in allowed}
+
+
+def test_no_limit_is_timed():
+    """So that a slow machine gives the same answers."""
+    clocks = re.compile(
+        r"^\s*(import (time|signal|resource)$|from (time|signal|resource) import)", re.MULTILINE
+    )
+    assert {module for module, text in SOURCES.items() if clocks.search(text)} == set()

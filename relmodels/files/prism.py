@@ -26,8 +26,8 @@ false filter floor formula func global init int invariant label log ma max mdp m
 nondeterministic observable observables of player pomdp popta pow prob probabilistic pta quantile
 rate rewards round smg state stochastic system time true model
 atLeastOneOf atMostOneOf exactlyOneOf"""
-_BAD_STARTS = "__", "true", "endmodule"
-"""Storm rejects any name that begins so."""
+_BAD_STARTS = "__", "true"
+"""Storm rejects any name that begins so, and one that holds endmodule."""
 _E = "2.718281828459045235360287471352662"
 _IDLE = "1e-30"
 """The rate of a loop in a state whose exits may all be 0, which Storm cannot build without one.
@@ -260,7 +260,7 @@ def _identifiers(names: list[str]) -> dict[str, str]:
     """ASCII names that are distinct, and that Storm takes as names."""
     taken, found = set(_KEYWORDS.split()), {}
     for name in sorted(names, key=lambda name: not name.isascii()):
-        word = re.sub(r"\W", "_", spelled(name), flags=re.ASCII)
+        word = re.sub(r"\W", "_", spelled(name), flags=re.ASCII).replace("endmodule", "end_module")
         if not word.strip("_"):
             word = "_".join(f"u{ord(letter):x}" for letter in name)
         if word.startswith(_BAD_STARTS):

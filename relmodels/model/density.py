@@ -13,16 +13,15 @@ is the sum of the integrals beyond a point, added up from the far end, so nothin
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.special import expit
 
 from .frozen import Frozen
 from .laws import Law
 from .values import Floats
 
-chebyshev: Any = np.polynomial.chebyshev
 _NODES = chebyshev.chebpts2(17)
 """They include the ends of a panel, so a jump in the density cannot hide beside one."""
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
@@ -105,6 +104,11 @@ class Integrated(Law):
         return self.ppf(generator.random(count))
 
 
+def _value(series: Floats, x: Floats) -> Floats:
+    """Each column's series at its own point."""
+    return chebyshev.chebval(x, series, tensor=False)
+
+
 class _Tail:
     """One side of a law, by the distance from its median. ``step`` leads to a near quantile."""
 
@@ -112,17 +116,20 @@ class _Tail:
         self, density: Callable[[Floats], tuple[Floats, Floats]], median: float, step: float
     ) -> None:
         self.sign = math.copysign(1, step)
-        self._density = lambda out: density(median + self.sign * out)
+        self._whole, self._median = density, median
         self._end, self._decay, self._rest = self._far_end(_FURTHEST - self.sign * median)
         doubled = abs(step) * 2.0 ** np.arange(70)
         edges = np.r_[0, doubled[doubled < self._end], self._end]
-        self._start, self._half, series = self._panels(edges[:-1], np.diff(edges) / 2)
-        self._outward = -chebyshev.chebint(series, lbnd=1) * self._half
+        self._start, self._half, self._series = self._panels(edges[:-1], np.diff(edges) / 2)
+        self._outward = -chebyshev.chebint(self._series, lbnd=1) * self._half
         """For each panel, the series of the mass between a point and the panel's far end."""
         masses = np.maximum(chebyshev.chebval(-1, self._outward), 0)
         self._after = np.cumsum(np.r_[masses, self._rest][::-1])[::-1]
         """The mass beyond the start of each panel, and then beyond the last."""
         self.mass = float(self._after[0])
+
+    def _density(self, out: Floats) -> tuple[Floats, Floats]:
+        return self._whole(self._median + self.sign * out)
 
     def _far_end(self, most: float) -> tuple[float, float, float]:
         """Where the panels end, the rate of decay from there on, and the mass that is left.
@@ -157,24 +164,26 @@ class _Tail:
         table = table[:, np.argsort(table[0])]
         return table[0], table[1], table[2:]
 
-    def _within(self, panel: np.ndarray, x: Floats) -> Floats:
-        part = chebyshev.chebval(x, self._outward[:, panel], tensor=False)
-        return self._after[panel + 1] + np.maximum(part, 0)
-
     def beyond(self, out: Floats) -> Floats:
         """The mass further out than some distances."""
         panel = np.searchsorted(self._start, out, "right") - 1
-        inside = self._within(panel, (out - self._start[panel]) / self._half[panel] - 1)
+        part = _value(self._outward[:, panel], (out - self._start[panel]) / self._half[panel] - 1)
+        inside = self._after[panel + 1] + np.maximum(part, 0)
         return np.where(
             out < self._end, inside, self._rest * np.exp((self._end - out) * self._decay)
         )
 
     def where(self, mass: Floats) -> Floats:
-        """The distances beyond which some masses lie, by bisection within their panels."""
+        """The distances beyond which some masses lie: in a panel, by bisection and then Newton."""
         panel = np.clip(np.searchsorted(-self._after, -mass) - 1, 0, len(self._start) - 1)
-        x = np.zeros(mass.shape)
-        for step in 0.5 ** np.arange(1, 52):
-            x += np.where(self._within(panel, x) > mass, step, -step)
+        outward, slope = self._outward[:, panel], -self._series[:, panel] * self._half[panel]
+        x, wanted = np.zeros(mass.shape), mass - self._after[panel + 1]
+        for step in 0.5 ** np.arange(1, 9):
+            x += np.where(_value(outward, x) > wanted, step, -step)
+        ends = x - step, x + step
+        for _ in range(3):  # each doubles the digits, of which there are over two
+            change = (wanted - _value(outward, x)) / _value(slope, x)
+            x = np.clip(x + np.nan_to_num(change), *ends)
         inside = self._start[panel] + self._half[panel] * (1 + x)
         return np.where(
             mass < self._rest, self._end + np.log(self._rest / mass) / self._decay, inside

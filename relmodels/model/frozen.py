@@ -32,14 +32,14 @@ class Frozen(Law):
             raise ModelError("needs the distribution's arguments, as in stats.gamma(2, scale=4)")
         self._given = given = given() if hasattr(given, "numargs") else given
         self._newer, self._shift = not hasattr(given, "ppf"), 0.0
-        family, declared = getattr(given, "dist", None), by_name(given) or {}
-        self.name, self.loc = getattr(family, "name", ""), float(declared.get("loc", 0))
-        # With neither of these, SciPy draws each value by a root search over integrals.
-        self.has_sampler = self._newer or bool({"_rvs", "_ppf"} & {*vars(type(family))})
         self._known: dict[tuple[str, bytes], Floats] = {}
         low, high = given.support()
         if np.ndim(low) or math.isnan(low):
             raise ModelError("must be one distribution, with valid arguments")
+        family, declared = getattr(given, "dist", None), by_name(given) or {}
+        self.name, self.loc = getattr(family, "name", ""), float(declared.get("loc", 0))
+        # With neither of these, SciPy draws each value by a root search over integrals.
+        self.has_sampler = self._newer or bool({"_rvs", "_ppf"} & {*vars(type(family))})
         self.discrete = hasattr(given, "pmf")
         if self._newer:  # all have a pmf, and SciPy does not export the class of the discrete ones
             self.discrete = any(c.__name__ == "DiscreteDistribution" for c in type(given).__mro__)

@@ -249,7 +249,7 @@ def _doubted(name: str, column: Floats, error: Floats) -> None:
     if (rough := ~lost & (error > 1e-6 * abs(column))).any():
         most = error[rough].max()
         message = f"{name} is known only to within {most:.1g}"
-        if most < 1e-290:
+        if most < 1e-270:
             message += ", so a 0 there may stand for a value too small for floats"
         warnings.warn(message, stacklevel=4)
 

@@ -16,7 +16,7 @@ from ..model.values import Floats, Values
 from ..solve.arithmetic.outofrange import decimal_of
 from ..solve.numeric import Column, evaluate
 from .crossings import Curve, checked_range, crossings, eighths, search_grid, signed
-from .jumps import promise
+from .jumps import promise, side_of_jump
 
 _WORST = Decimal("Infinity")
 _MOST_SIZES = 10_000
@@ -141,7 +141,7 @@ def optimum(
         at = ends[0]
     elif _unbounded(bests):
         warnings.warn(f"{quantity} has no bound near {parameter} = {at:.6g}", stacklevel=3)
-    elif side := _side_of_jump(y, best, 1000 * _NOISE * abs(float(least))):
+    elif side := side_of_jump(x, np.array(y, float), best):
         message = f"{quantity} jumps at {parameter} = {at:.6g}; its best value is that just {side}"
         warnings.warn(message, stacklevel=3)
     value = curve(system, quantity, parameter, parameters)(np.array([at])).item(0)
@@ -180,14 +180,6 @@ def _unbounded(bests: list[Decimal]) -> bool:
     if len(bests) < 4 or not bests[-1].is_finite():
         return False
     return bests[-4] - bests[-1] > (bests[0] - bests[-1]) / 2 > abs(bests[0])
-
-
-def _side_of_jump(y: list[Decimal], best: int, noise: float) -> str | None:
-    """On which side of a jump the best point of a finished search lies, if it is at one."""
-    below, above = (float(y[best + step] - y[best]) for step in (-1, 1))
-    if noise < max(below, above) < math.inf and max(below, above) > 1000 * min(below, above):
-        return "above" if below > above else "below"
-    return None
 
 
 def _beats(

@@ -1,6 +1,6 @@
 """What a scan shows of a curve that jumps, as one does with the number of tests in a horizon.
 
-Each function takes the points of a scan, and gives a value for each cell between two of them.
+A *cell* lies between two neighbouring points of the scan.
 """
 
 import numpy as np
@@ -46,3 +46,15 @@ def promise(x: Floats, y: Floats) -> Floats:
     steps = np.nan_to_num(abs(np.diff(y)), posinf=0)
     deepest = np.minimum(y[:-1], y[1:]) - around(steps, 8).max(axis=1)
     return np.where(crowded, deepest, found)
+
+
+@np.errstate(all="ignore")
+def side_of_jump(x: Floats, y: Floats, best: int) -> str | None:
+    """Whether a point lies just above or below a jump, which six digits of it would not show."""
+    near = np.flatnonzero(abs(x - x[best]) < 1e-6 * abs(x[best]))
+    steps = abs(np.diff(y[near])) / np.nanmedian(abs(y))
+    # An elasticity of 10,000 is taken as a jump.
+    steep = (steps > 1e-6) & (steps < np.inf) & (steps > 1e4 * np.diff(x[near]) / abs(x[best]))
+    if not steep.any():
+        return None
+    return "above" if near[steep.argmax()] < best else "below"

@@ -130,3 +130,16 @@ def test_help_and_solve_load_only_what_they_need():
             [sys.executable, "-c", program, *arguments], capture_output=True, check=True
         )
         assert done.stdout.decode().splitlines()[-1] == loaded
+
+
+def test_a_time_may_be_written_as_python_writes_it(run, tmp_path):
+    run("new", path := tmp_path / "m.yaml")
+    _, out, _ = run("solve", path, "--at", "1_000", "--at", "+2.,3*4", "--json")
+    assert [moment["t"] for moment in json.loads(out)["transient"]] == [1000, 2, 12]
+    assert all(run("solve", path, "--at", text)[0] == 2 for text in ("inf", "nan", "-1", "1__0"))
+
+
+def test_exact_results_leave_pythons_limit_on_digits(run, tmp_path):
+    run("new", path := tmp_path / "m.yaml", "--like", "k_out_of_n")
+    before = sys.get_int_max_str_digits()
+    assert run("solve", path, "--exact")[0] == 0 and sys.get_int_max_str_digits() == before > 0

@@ -81,3 +81,40 @@ def test_storm_derives_closed_forms_in_a_constant_without_a_value(time, stay):
 def test_a_general_clock_is_refused():
     with pytest.raises(Unsupported, match="'life' is weibull"):
         age_replacement().to_prism()
+
+
+def family(*moves, variable="x", **more):
+    transitions = [
+        {"when": f"{variable} == {i}", "set": {variable: j}, **keys} for i, j, keys in moves
+    ]
+    declared = {"variables": {variable: {"max": 2}}, "up": f"{variable} != 1"} | more
+    return Model(transitions=transitions, **declared)
+
+
+def test_a_state_that_no_rule_leaves_earns_its_reward_at_any_size():
+    assert storm(family((0, 1, {"rate": 0.1}), (1, 2, {"rate": 1})).to_prism())["availability"] == 1
+    moves = [{"when": "x < 2 and x < N", "set": {"x": "x + 1"}, "rate": 1}]
+    moves += [{"when": "x == N", "set": {"x": 0}, "rate": 1}]
+    ring = Model(parameters={"N": 2}, variables={"x": {"max": "N"}}, transitions=moves, up="x > 0")
+    assert storm(ring.to_prism().replace("N = 2", "N = 3"))["availability"] == 1
+
+
+def test_probabilities_that_were_scaled_are_exported_so():
+    third = {"clock": "g", "probability": 0.333}
+    clocks = {"g": {"distribution": "exponential", "mean": 1}}
+    with pytest.warns(UserWarning, match="were scaled"):
+        shares = family((0, 1, {"rate": 0.1}), *[(1, 0, third)] * 2, (1, 1, third), clocks=clocks)
+        sixths = ((0, j, {"probability": 0.167}) for j in (0, 0, 0, 0, 0, 1))
+        steps = family(*sixths, (1, 0, {"probability": 0.5}), time="discrete")
+    assert storm(shares.to_prism())["availability"] == pytest.approx(20 / 23, rel=1e-14)
+    assert storm(steps.to_prism()) == pytest.approx({"mtsf": 6, "availability": 0.75}, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "name", ["故障", "故障1", "_", "__a", "atLeastOneOf", "exactlyOneOf", "true_rate", "endmodule2"]
+)
+def test_any_name_becomes_one_that_storm_takes(name):
+    by_variable = family((0, 1, {"rate": 1}), (1, 0, {"rate": 3}), variable=name)
+    by_parameter = numbered(2, [(0, 1, name), (1, 0, 3)], {1}, parameters={name: 1})
+    for model in (by_variable, by_parameter):
+        assert storm(model.to_prism()) == {"mtsf": 1, "availability": 0.75}

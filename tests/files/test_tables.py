@@ -30,6 +30,7 @@ def read(path, content=None, **options):
         "| 0.1 | 70.0 | 0.9677 |\n| 0.02 | 1350.0 | |",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is read as 0.9677")
 def test_tables_as_people_save_them(tmp_path, content):
     assert read(tmp_path / "t.csv", content) == CLEAN
 
@@ -53,7 +54,8 @@ def test_a_number_format_is_precision(tmp_path):
         [0.1, (70, "0.0"), (30 / 31, "0.00%")],
         [(0.02, "0.0"), (1350, '#,##0.0 "h"')],
     ]
-    assert read(workbook(tmp_path / "t.xlsx", *rows)) == CLEAN
+    with pytest.warns(UserWarning, match="its stored value 0.02 is used"):
+        assert read(workbook(tmp_path / "t.xlsx", *rows)) == CLEAN
 
 
 def test_ambiguous_workbooks(tmp_path):
@@ -99,3 +101,10 @@ def test_remarks_are_skipped_with_a_note(tmp_path):
     with pytest.warns(UserWarning, match="skipped the (text column 'Remarks'|note 'Source)"):
         found = read(tmp_path / "t.csv", "lambda,mtsf,Remarks\n0.1,70.0,see p. 3\nSource: ours")
     assert found == CLEAN[:1]
+
+
+@pytest.mark.parametrize("name", ["t", "T", "time", "value", "R", "life"])
+def test_a_models_own_names_come_first(name):
+    model = standby(measures={name: {"time_in": ["S2"]}})
+    (record,) = model.audit([{"lambda": 0.5, name: "0.3333"}])
+    assert (record.quantity, record.verdict) == (name, "reproduced")

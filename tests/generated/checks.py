@@ -6,6 +6,7 @@ A method may refuse a model, but a copy that is the same system must then be ref
 
 import math
 import warnings
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -89,6 +90,10 @@ class Checks:
         return solved(self.design, Look(), self.model)
 
     @cached_property
+    def symbolic(self):
+        return self.design.model(Look(detour=self.seed % 3 == 0))
+
+    @cached_property
     def outside(self):
         """What the phases give, for a design that has them."""
         if not has_phases(self.design):
@@ -134,13 +139,15 @@ class Checks:
         return len(balls)
 
     def closed_forms(self):
-        forms = Derivation(self.model, partly=True)
+        forms = Derivation(self.symbolic, partly=True)
+        with suppress(Unsupported):
+            assert forms.kernel.regenerative
         return self._evaluated(
-            Forms(self.model), {k: forms[k] for k in known(self.solved) if k in forms}
+            Forms(self.symbolic), {k: forms[k] for k in known(self.solved) if k in forms}
         )
 
     def steps(self):
-        steps, forms = Steps(self.model, partly=True), Forms(self.model)
+        steps, forms = Steps(self.symbolic, partly=True), Forms(self.symbolic)
         assert str(steps) and steps.latex() if steps else steps.missing
         forms.limits = steps._limits
         return self._evaluated(forms, {k: steps[k] for k in known(self.solved) if k in steps})

@@ -5,6 +5,7 @@
 """
 
 import random
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -49,6 +50,7 @@ LAWS = {
 }
 _OFTEN = (*LAWS, *["deterministic"] * 6, *["erlang"] * 4, "uniform", "weibull")
 
+_DETOURS = {"{a}": "exp({a} - 37/100)*37/100", "{b}": "sqrt(113/100*max({b}, 1))"}
 STATE_NAMES = ["on", "no", "01", "a b", "<b>", "1e3", "S0", "x,y", "é", "down", "$x$", "10"]
 NAMES = "故障 atLeastOneOf λ lambda rate E I S t s h p01 mu0 N0 D1 init _x pi time state x1 life"
 
@@ -94,12 +96,16 @@ class Clock(NamedTuple):
 
 
 class Look(NamedTuple):
-    """Seeds that shuffle and rename (0 does neither), and the length of the design's time unit."""
+    """Seeds that shuffle and rename (0 does neither), and the length of the design's time unit.
+
+    With a ``detour``, the rates reach their values through functions that are not rational.
+    """
 
     order: int = 0
     names: int = 0
     unit: Fraction = Fraction(1)
     family: bool | None = None
+    detour: bool = False
 
 
 @dataclass(frozen=True)
@@ -151,13 +157,15 @@ class Design:
         return _Writer(self, look or Look()).declaration()
 
     def model(self, look=None):
-        return Model(**self.declaration(look))
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # as on rounded shares
+            return Model(**self.declaration(look))
 
 
 class _Writer:
     def __init__(self, design, look):
         self.design, self.unit, self.used = design, look.unit, set()
         self.family = design.family if look.family is None else look.family
+        self.detour = look.detour
         self.name, self.state = design.names(look), design.states(look)
         self.shuffler = random.Random(look.order) if look.order else None
 
@@ -187,6 +195,9 @@ class _Writer:
 
     def drive(self, rule, level):
         text = f"({level} + 1)*{rule.text}" if rule.grows else rule.text
+        if self.detour and not rule.clock:
+            for name, way in _DETOURS.items():
+                text = text.replace(f"*{name}", f"*{way}")
         if rule.clock:
             found = {"clock": self.name[rule.clock]}
             found |= {} if text == "1" else {"probability": self.text(text)}

@@ -318,3 +318,35 @@ def test_the_commands_take_a_size(run, tmp_path):
     status, _, err = run("solve", path, "--set", "N=1.5")
     assert status == 2 and "whole number" in err
     assert [each["level"] for each in show.explorer(family()).spec["variants"]] == [*range(1, 7)]
+
+
+@pytest.mark.parametrize(
+    ("changes", "advice"),
+    [
+        ({"clocks": {"g": {"distribution": "weibull", "shape": 2, "mean": "9/a^x"}}}, "one clock"),
+        ({"measures": {"cost": "5*x"}}, r"{mean: x}"),
+        ({"parameters": {"N": 3, "a": "x/2", "b": 1}}, "in the transition"),
+        ({"initial": {"x=0": "x", "x=1": "1 - x"}}, "at time 0"),
+    ],
+)
+def test_a_variable_where_none_can_stand_is_named_as_that(changes, advice):
+    with pytest.raises(ModelError, match=f"'x' is a variable, .*{advice}"):
+        counter(**changes)
+
+
+@pytest.mark.parametrize(
+    "when", ["x < 3000", "x/7 < 3000/7", "not x^2 >= 9e6 or x < 0", "x < 100 or log(x/3000) < 0"]
+)
+def test_a_thin_path_that_never_repeats_itself(when):
+    wide = {name: {"max": 10**14} for name in "xy"}
+    system = walker(wide, (when, {"x": "x + 1", "y": "y + x"}), ("x > 0", {"x": 0, "y": 0}))
+    assert system.states == tuple(f"x={x},y={x * (x - 1) // 2}" for x in range(3001))
+
+
+def test_a_thin_path_is_not_followed_in_arrays(monkeypatch):
+    monkeypatch.setattr(reach, "MAX_STATES", 20_000)
+    rounds, ends = [], reach.Box.ends
+    monkeypatch.setattr(reach.Box, "ends", lambda *given: rounds.append(1) or ends(*given))
+    with pytest.raises(ModelError, match="more than 20,000 states"):
+        walker({name: {"max": 10**14} for name in "xy"}, ("true", {"x": "x + 1", "y": "y + x"}))
+    assert len(rounds) < 20

@@ -82,6 +82,7 @@ def two_repairmen():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:rounding leaves no digits")
 def test_a_part_that_does_not_apply_is_left_out_with_its_reason(tmp_path, model, phrases):
     model().report(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -8,6 +8,7 @@ import sympy
 
 from relmodels import OutOfRange, Unsupported, identical
 from relmodels.papers import activation_standby
+from relmodels.solve.arithmetic.rational import Field
 from tests.generated.designs import PARAMETERS, STIFF, Look, drawn
 from tests.generated.phases import Phases
 from tests.systems import numbered, standby
@@ -111,3 +112,23 @@ def test_the_best_number_of_spares_lies_between_the_switch_points():
         activation_standby.best_spares(values | {"IC0": 2000, "C0": c}) for c in (4e4, 1e5, 2e5)
     ]
     assert best == [1, 2, 3]
+
+
+def test_what_the_first_release_derived_is_derived():
+    """A chain of high degree, whose mean times are sums of powers, and one of 450 symbols."""
+    a, b = sympy.symbols("a b")
+    moves = [move for i in range(160) for move in ((i, i + 1, "a"), (i + 1, i, "b"))]
+    forms = numbered(161, moves, {160}, parameters={"a": 1, "b": 2}).derive()
+    assert forms["mtsf"].xreplace({a: 1, b: 2}) == 2**161 - 162
+    assert forms["availability"].xreplace({a: 1, b: 2}) == 1 - sympy.Rational(1, 2**161 - 1)
+    names = [f"r{i}" for i in range(450)]
+    many = numbered(2, [(0, 1, name) for name in names], {1}, parameters=dict.fromkeys(names))
+    assert many.derive()["mtsf"] == 1 / sympy.Add(*sympy.symbols(names))
+
+
+def test_a_common_divisor_without_one_variable_is_flints_own():
+    field = Field(sympy.symbols("x y z"))
+    x, y, z = field.ring.gens()
+    common = 6 * x**3 * y * (3 * y - 2 * x + z) ** 21
+    for left, right in ((x + y, x * z - y**2), (2 * y**4, 4 * x**2), (x + 1, y)):
+        assert field.gcd(left * common, right * common) == (left * common).gcd(right * common)

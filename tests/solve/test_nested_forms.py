@@ -8,6 +8,7 @@ import sympy
 
 from relmodels import Transition, Unsupported, identical, papers, with_law
 from relmodels.solve.clocks.discards import discarded
+from relmodels.solve.symbolic import pauses as with_pauses
 from tests.solve.test_nested_clocks import (
     close,
     cold_standby,
@@ -182,3 +183,22 @@ def test_solve_and_the_report_pass_the_note_on(tmp_path, run):
     assert "calendar: true" in run("solve", path)[2]
     run("report", path, "--out", tmp_path / "r.html")
     assert "calendar: true" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("other", ["blade", 0.001])
+def test_a_part_that_is_renewed_by_the_repair_of_another_is_pointed_out(other):
+    clocks = {"gear": weibull(3, 1000)} | ({"blade": weibull(3, 1500)} if other == "blade" else {})
+    moves = [("run", "g", "gear"), ("run", "b", other), ("g", "run", 0.02), ("b", "shop", 1)]
+    model = declared(clocks, ["run"], *moves, ("shop", "run", 0.0125))
+    assert "run -> b discards clock 'gear'" in discarded(model)
+    kept = {
+        name: law | {"paused_in": ["b", "shop"] if name == "gear" else ["g"]}
+        for name, law in clocks.items()
+    }
+    assert discarded(model.replace(clocks=kept)) is None
+
+
+def test_the_work_on_pauses_has_a_counted_limit(monkeypatch):
+    monkeypatch.setattr(with_pauses, "_MOST_WORK", 50)
+    with pytest.raises(Unsupported, match="too large here"):
+        breaks(GENERAL, GENERAL).derive()

@@ -11,8 +11,7 @@ import sympy
 from scipy import integrate, stats
 from scipy.linalg import expm
 
-from relmodels import Model, ModelError, Transition, Unsupported, identical, papers, with_law
-from relmodels.solve.arithmetic import rational
+from relmodels import Model, ModelError, Transition, identical, papers, with_law
 from tests import oracle
 from tests.generated.designs import PARAMETERS, drawn
 from tests.generated.phases import Phases
@@ -71,7 +70,8 @@ ERLANG = drawn(40, clocks=1, laws=["erlang"], pauses=0, ring=True, plain=True, m
 
 def test_a_general_clock_gives_the_numbers_of_its_phases():
     for design in ERLANG:
-        steps = (model := design.model()).steps()
+        model = design.model()
+        steps = model.steps(model.parameters)
         found = put_in(steps, PARAMETERS, by_quadrature(model, steps))
         assert found == pytest.approx(Phases(design).measures(), rel=1e-8)
 
@@ -283,8 +283,50 @@ def test_derive_gives_the_measures_that_it_can(run, tmp_path):
     assert run("solve", tmp_path / "m.yaml")[2].endswith("name a distribution for it\n")
 
 
-def test_a_derivation_stops_when_its_time_is_used_up(monkeypatch):
-    monkeypatch.setattr(rational, "MAX_SECONDS", 0.01)
-    moves = [(i, i + 1, "a") for i in range(999)] + [(i + 1, i, "b") for i in range(999)]
-    with pytest.raises(Unsupported, match="--steps"):
-        numbered(1000, moves, {999}, parameters={"a": 1, "b": 2}).derive()
+def test_a_mean_may_hold_a_parameter_that_no_rate_has():
+    clocks = {"g": {"distribution": "deterministic", "value": "m"}}
+    model = numbered(
+        2,
+        [(0, 1, "lambda"), Transition(1, 0, clock="g")],
+        {1},
+        clocks=clocks,
+        parameters={"lambda": 0.1, "m": 2, "c": 5},
+        measures={"loss": {"mean": {1: "c"}}, "odd": {"mean": {1: "exp(c)/(1 + c)"}}},
+    )
+    lam, m, c = sympy.symbols("lambda m c")
+    down = lam * m / (lam * m + 1)
+    assert identical(model.steps().written_out("loss"), c * down)
+    assert identical(model.steps().written_out("odd"), sympy.exp(c) / (1 + c) * down)
+    assert list(model.elasticities()["loss"]) == pytest.approx([5 / 6, 5 / 6, 1])
+
+
+def renewed(*more):
+    clocks = {
+        "life": {"distribution": "uniform", "low": 500, "high": 1000},
+        "renew": {"distribution": "deterministic", "value": "T"},
+    }
+    moves = [Transition(0, 0, clock="renew", restart=True), Transition(0, 1, clock="life"), *more]
+    return numbered(2, moves, {1}, clocks=clocks, parameters={"T": 400})
+
+
+def test_the_steps_say_which_clocks_can_win(run, tmp_path):
+    steps = renewed().steps()
+    assert (steps.written_out("availability"), steps["mtsf"]) == (1, sympy.oo)
+    assert "a rival is taken always to beat clock 'life' in state '0'" in str(steps)
+    late = renewed().steps({"T": 600})
+    assert late["availability"] == 0 and "Each clock in a race" in str(late)
+    # With a repair the general formulas hold at every T, and are kept.
+    mended = renewed((1, 0, 1)).steps()
+    assert "p01" in mended.definitions and "'life' in state '0' never does" in str(mended)
+    renewed().save(tmp_path / "m.yaml")
+    assert "always to beat" in run("derive", tmp_path / "m.yaml", "--steps", "--json")[2]
+
+
+def test_formulas_that_fail_at_a_default_of_0_say_so(run, tmp_path):
+    model = numbered(2, [(0, 1, "a")], {1}, parameters={"a": 0})
+    assert (model.derive()["availability"], model.value("availability")) == (0, 1)
+    assert "take a to be positive" in str(model.steps())
+    assert model.derive({"a": 0})["availability"] == 1 and not model.derive({"a": 0}).assumptions
+    model.save(tmp_path / "m.yaml")
+    assert "do not hold at the default of 0" in run("derive", tmp_path / "m.yaml")[2]
+    assert not numbered(2, [(0, 1, "a"), (1, 0, 1)], {1}, parameters={"a": 0}).derive().assumptions

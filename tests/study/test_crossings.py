@@ -56,3 +56,19 @@ def test_roots_beside_a_pole_or_an_edge(place, power, trend):
         found = crossings(lambda x: 1 / (x - at) - trend * (x - at) - 20 * level, at - 0.01, 2)
     roots = np.roots([trend, 20 * level, -1]) + at
     assert found == pytest.approx(sorted(roots[roots > at - 0.01]), rel=1e-9)
+
+
+def test_the_steps_of_a_staircase_are_not_searched():
+    asked = []
+
+    def stairs(x):
+        asked.extend(x)
+        return np.ceil(0.1 / x) - 20.5
+
+    assert crossings(stairs, 0.001, 0.1) == pytest.approx([0.005], rel=1e-9)
+    assert len(asked) < 1500
+
+
+def test_a_tooth_that_just_reaches_the_level_is_found():
+    found = crossings(lambda x: x % 0.3 - 0.2999, 0.01, 0.5)
+    assert found == pytest.approx([0.2999, 0.3], rel=1e-8)

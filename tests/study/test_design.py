@@ -1,8 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import optimize, special
 
+from relmodels import Transition
+from relmodels.study import design
 from tests.systems import age_replacement, numbered, standby
 
 
@@ -61,3 +64,45 @@ def test_a_flat_tail_is_no_optimum(shape, far):
 def test_a_pole_is_no_optimum():
     with pytest.warns(UserWarning, match="no bound near mu = 2.1234"):
         standby().optimum("1/(mu - 2.1234)", "mu", (1, 10))
+
+
+def sawtooth(T, rate, horizon):
+    """Tests cost 1, and the time down 50. A fault is found by the next test."""
+    tests, rest = divmod(horizon, T)
+    return tests + 50 * sum(
+        n * (t + math.expm1(-rate * t) / rate) for n, t in ((tests, T), (1, rest))
+    )
+
+
+def test_the_best_of_many_teeth():
+    rate, horizon, high = 0.01, 100, 20
+    test = {"distribution": "deterministic", "value": "T", "calendar": True}
+    moves = [(0, 1, rate), *(Transition(i, 0, clock="test", event="test") for i in (0, 1))]
+    measures = {"tests": {"count": "test"}}
+    model = numbered(2, moves, {1}, parameters={"T": 1}, clocks={"test": test}, measures=measures)
+    tips = (horizon / n * (1 + 1e-12) for n in range(horizon // high + 1, 2 * horizon))
+    least, at = min((sawtooth(T, rate, horizon), T) for T in tips)
+    with pytest.warns(UserWarning, match="jumps at T = .* just above"):
+        found = model.optimum(
+            f"total(tests + 50*(1 - availability), {horizon})", "T", (0.5, high), minimize=True
+        )
+    assert (found.at, found.value) == pytest.approx((at, least), rel=1e-7)
+
+
+def test_a_narrow_valley_that_is_deeper_than_a_wide_one():
+    text = "min((x - 0.3)^2, 1e4*(x - 0.7013)^2 - 1e-3)"
+    model = numbered(2, [(0, 1, "x")], {1}, parameters={"x": 1})
+    assert model.optimum(text, "x", (0.1, 1), minimize=True).at == pytest.approx(0.7013)
+
+
+@pytest.mark.parametrize("horizon", [30, 77, 300, 1000, 4000])
+def test_teeth_that_are_finer_than_the_scan(monkeypatch, horizon):
+    """The same curve in closed form, which is quick."""
+    cost = np.vectorize(lambda T: sawtooth(T, 0.01, horizon))
+    monkeypatch.setattr(design, "curve", lambda *_: cost)
+    monkeypatch.setattr(design, "_beats", lambda *_: True)
+    model = numbered(2, [(0, 1, "T")], {1}, parameters={"T": 1})
+    with pytest.warns(UserWarning, match="just above"):
+        found = model.optimum("T", "T", (0.3, 25), minimize=True)
+    least = cost(horizon / np.arange(2, 2 * horizon) * (1 + 1e-12)).min()
+    assert found.value == pytest.approx(least, rel=1e-9)

@@ -2,8 +2,10 @@
 
 import math
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import flint
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -125,3 +127,23 @@ def test_what_rounding_hides_is_withheld(monkeypatch):
     monkeypatch.setattr(precise, "_MOST_IN_STEPS", 0)
     with pytest.warns(UserWarning, match="x in k"):
         assert math.isnan(model.elasticities().loc["k", "x"])
+
+
+def test_threads_leave_the_callers_settings():
+    flint.ctx.prec, filters = 77, list(warnings.filters)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            tables = list(pool.map(lambda _: standby().elasticities(), range(24)))
+            variances = list(pool.map(lambda _: standby().value("variance(mtsf)"), range(24)))
+        assert (flint.ctx.prec, warnings.filters) == (77, filters)
+    finally:
+        flint.ctx.default()
+    # The MTSF is (2λ + μ)/λ², and its variance the square of that less 2/λ².
+    assert [table.loc["mu", "mtsf"] for table in tables] == pytest.approx([5 / 7] * 24)
+    assert variances == pytest.approx([70**2 - 200] * 24)
+
+
+def test_a_long_chain_of_measures():
+    measures = {f"m{k}": f"m{k - 1} + 1" if k else "mtsf" for k in range(600)}
+    found = standby(measures=measures).elasticities(measures=["m599"])
+    assert found.loc["mu", "m599"] == pytest.approx(50 / 669)

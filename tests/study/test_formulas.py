@@ -287,3 +287,10 @@ def test_a_parameter_named_pi_is_not_the_constant():
     assert "pi" not in model.steps().as_dict()["definitions"]["mu1"]
     assert model.check_formula("mu1 = sqrt(pi)").verdict == "unexplained"
     assert model.check_formula("mu1 = g_mean").verdict == "reproduced"
+
+
+def test_a_long_chain_of_abbreviations(tmp_path):
+    lines = ["D0 = mu", *(f"D{k} = D{k - 1}" for k in range(1, 1200)), "mtsf = (2*λ - D1199)/λ^2"]
+    (tmp_path / "f.txt").write_text("\n".join([*lines, "mtsf = D1199"]), encoding="utf-8")
+    near, far = standby().check_formulas(tmp_path / "f.txt")
+    assert (near.mended, far.verdict) == ("(2*λ + D1199)/λ^2", "unexplained")

@@ -79,13 +79,9 @@ class Field:
         self._work = 0
 
     def __call__(self, value: Any) -> "Ratio":
-        """The element that equals a number, a SymPy expression or an element of a subfield."""
+        """The element that equals a whole number, a fraction or a SymPy expression."""
         if isinstance(value, Ratio):
-            return (
-                value
-                if value.field is self or value.field.variables == self.variables
-                else self(value.as_sympy())
-            )
+            return value
         if isinstance(value, int | Fraction) or value.is_Rational:
             return Ratio(self, self.one * int(value.numerator), self.one * int(value.denominator))
         if value in self._generators:
@@ -96,6 +92,10 @@ class Field:
         for part in rest:
             result = result + part if value.is_Add else result * part
         return result
+
+    def holds(self, expression: sympy.Expr) -> bool:
+        """Whether an expression is an element."""
+        return self._generators.keys() >= _variables(expression)
 
     def gcd(self, left: Any, right: Any) -> Any:
         """A greatest common divisor.

@@ -47,6 +47,13 @@ class Curve:
     worked: sympy.Expr | None = None
     """The same function with its convolutions worked out, if it has any."""
 
+    def times(self, factor: sympy.Expr) -> "Curve":
+        return Curve(
+            factor * self.shown,
+            lambda n, s: factor * self.integral(n, s),
+            factor * (self.worked or self.shown),
+        )
+
     @staticmethod
     def total(curves: Iterable["Curve"]) -> "Curve":
         parts = list(curves)

@@ -154,19 +154,23 @@ class Closed(Period):
         return self._curve(self._spell.start(self._local), sympy.S.One, 0)
 
     def curve(self, shares: Shares, driver: int | None) -> Curve:
-        # The values of a mean may hold parameters that no rate has.
-        field = Field([*self._spell.field.variables, *shares.values()])
-        density: Density = defaultdict(int)
+        # The values of a mean may hold parameters that no rate has. Those stay factors.
+        field, densities = self._spell.field, dict[sympy.Expr, Density]()
         for state, share in shares.items():
+            inside, factor = (share, sympy.S.One) if field.holds(share) else (sympy.S.One, share)
+            density = densities.setdefault(factor, defaultdict(int))
             for key, c in self._densities[state].items():
-                density[key] += field(c) * field(share)
-        return self._curve(density, sympy.S.One, driver)
+                density[key] += c * field(inside)
+        return Curve.total(
+            self._curve(density, sympy.S.One, driver).times(factor)
+            for factor, density in densities.items()
+        )
 
     def _curve(
         self, density: Density, weight: sympy.Expr, driver: int | None, shown: Any = None
     ) -> Curve:
-        t, transform = self.names.t, self._spell.transform
-        terms = {key: upright((c * weight).as_sympy()) for key, c in density.items() if c}
+        field, t, transform = self._spell.field, self.names.t, self._spell.transform
+        terms = {key: upright((c * field(weight)).as_sympy()) for key, c in density.items() if c}
         against = transform.moment if driver else transform.surviving
         worked = sympy.Add(*(c * t**k * decay(a, t) for (a, k), c in terms.items()))
         law = self._law[0 if driver else 1]

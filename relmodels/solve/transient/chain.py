@@ -14,7 +14,7 @@ from ...model.rewards import Reward
 from ...model.values import Floats, Mask
 from ..markov.flow import Flow
 from ..markov.longrun import reachable
-from .course import UNDERFLOW, Found, Setting
+from .course import Found, Setting
 from .stepping import Jumps, Reading, Stepping
 from .stretches import FLOOR, Stretches
 
@@ -80,21 +80,7 @@ class ChainCourse:
                 [_BUDGET, _BUDGET / 10],
                 -1,
             )[able]
-        if rates is not None and (tiny := value < UNDERFLOW).any():
-            lost = tiny & self._may_underflow(times, rates)
-            value[lost], error[lost] = 0, np.maximum(error[lost], UNDERFLOW)
         return Found(value, error)
-
-    def _may_underflow(self, times: Floats, rates: Floats) -> Mask:
-        """Where a 0 may stand for a positive value. Every state here can be reached."""
-        possible = (times > 0)[:, None] & rates.any(axis=0)
-        if not self._system.discrete:
-            return possible
-        # No path of t steps is less likely than the least chance to the power t.
-        chances = np.r_[self._moves.data, 1 - self._moves.sum(axis=1), self._start]
-        least = np.log(chances[chances > 0].min()) * (times + 1)
-        smallest = np.where(rates > 0, rates, 1).min(axis=0)
-        return possible & (least[:, None] + np.log(smallest) < math.log(UNDERFLOW))
 
     def _methods(
         self, times: Floats, rates: Floats | None, patience: Floats

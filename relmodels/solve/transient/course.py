@@ -10,9 +10,6 @@ from ...model.system import System
 from ...model.values import Floats, Mask, Points
 from ..clocks.periods import Laws, can_win, laws_at
 
-UNDERFLOW = 1e-300
-"""A value below this has no digits. It is given as 0, with this as its error."""
-
 
 class Found(NamedTuple):
     """A row per time. ``error`` bounds the absolute error; a value that is refused is NaN."""

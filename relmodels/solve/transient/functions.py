@@ -17,6 +17,7 @@ from ..markov.longrun import graph, reachable
 from .chain import ChainCourse
 from .clocked import ClockCourse
 from .course import Course, Found, Setting
+from .underflow import least_known, may_be_positive
 
 
 class History:
@@ -26,8 +27,18 @@ class History:
         self.system, self.point, setting = system, point, Setting.at(system, point)
         kind: type[Course] = ChainCourse if system.markov else ClockCourse
         self.course = cache(lambda stop: kind(setting, stop))
-        self._live = setting.live
+        self._setting = setting
         self._failed, self._alive = (in_states(system, system.is_failed == x) for x in (1, 0))
+
+    def _found(self, stop: bool, function: str, times: Floats, rewards: list[Reward]) -> Found:
+        """``at`` or ``total`` of a course. What is too small to be known is 0, with an error."""
+        value, error = getattr(self.course(stop), function)(times, rewards)
+        least = least_known(self._setting)
+        for k in np.flatnonzero((value < least).any(axis=0)):
+            hidden = may_be_positive(self._setting, stop, times, rewards[k], function == "total")
+            lost = (value[:, k] < least) & (hidden | (value[:, k] > 0))
+            value[lost, k], error[lost, k] = 0, np.maximum(error[lost, k], least)
+        return Found(value, error)
 
     def earned(self, function: str, times: Floats, subject: Reward) -> Found:
         """``at`` or ``total``."""
@@ -35,12 +46,12 @@ class History:
         parts = {sign: part for sign, part in parts.items() if any(x.any() for x in part)}
         if not parts:
             return Found(0 * times, 0 * times)
-        value, error = getattr(self.course(False), function)(times, list(parts.values()))
+        value, error = self._found(False, function, times, list(parts.values()))
         return Found(value @ list(parts), error.sum(axis=1))
 
     def _chance(self, times: Floats, of: int) -> Found:
         """Of two chances that sum to 1, the better known gives the other."""
-        value, error = self.course(True).at(times, [self._alive, self._failed])
+        value, error = self._found(True, "at", times, [self._alive, self._failed])
         other = np.nan_to_num(error[:, 1 - of], nan=np.inf) + 2e-16
         mine = np.nan_to_num(error[:, of], nan=np.inf) <= other
         found = np.where(mine, value[:, of], 1 - value[:, 1 - of])
@@ -56,7 +67,8 @@ class History:
         system = self.system
         failing = system.is_failed[system.target] & ~system.is_failed[system.source]
         rewards = [Reward(0 * self._alive.state, failing.astype(float)), self._alive]
-        (density, alive), (off, doubt) = (part.T for part in self.course(True).at(times, rewards))
+        found = self._found(True, "at", times, rewards)
+        (density, alive), (off, doubt) = found.value.T, found.error.T
         with np.errstate(all="ignore"):
             value = np.where(alive > 1e-290, density / alive, np.nan)
             return Found(value, (off + value * doubt) / alive)
@@ -80,7 +92,7 @@ class History:
             value, error = self.course(True).at(np.array([t]), [in_states(system, exposed)])
             return value.item(), error.item()
 
-        system, live = self.system, self._live
+        system, live = self.system, self._setting.live
         back = graph(len(system.states), system.target[live], system.source[live])
         can_fail = reachable(back, np.flatnonzero(system.is_failed))
         exposed = can_fail & ~system.is_failed
