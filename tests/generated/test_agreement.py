@@ -17,6 +17,7 @@ FAULTS = {
     "an exported state that is never left earns nothing": (23, "export"),
     "rounded shares are exported as typed": (30, "export"),
     "a name that Storm rejects": (29, "export"),
+    "exp(2x) in a closed form is taken as 2x": (9, "closed_forms"),
     "the variance where probabilities were rounded": (584, "phases"),
 }
 LONG = [int(end) for end in os.environ.get("RELMODELS_SEEDS", "").split("-") if end]

@@ -96,3 +96,22 @@ def test_a_cycle_under_one_clock_has_numbers_but_no_closed_form():
 def test_a_race_has_no_closed_form():
     with pytest.raises(Unsupported, match="race of clock 'life', 'limit'"):
         age_replacement().derive()
+
+
+@pytest.mark.parametrize("rate", ["exp(x - 1)", "exp(-1/x)", "sqrt(x)", "x^1.5", "2^x", "log(x)"])
+@pytest.mark.parametrize("law", ["lindley", "deterministic", "erlang"])
+def test_a_rate_that_is_not_rational_in_its_parameter(rate, law):
+    """The forms are those in a plain rate, which other tests hold, with that put in."""
+    clock = {"distribution": law, "mean": 4} | ({"shape": 2} if law == "erlang" else {})
+
+    def forms(arrival):
+        moves = [
+            move
+            for i in range(3)
+            for move in ((i, i + 1, arrival), Transition(i + 1, i, clock="g"))
+        ]
+        return numbered(4, moves, {3}, clocks={"g": clock}, parameters={"x": 2}).derive()
+
+    x = sympy.Symbol("x")
+    for name, form in forms(rate).items():
+        assert identical(form, forms("x")[name].subs(x, sympy.sympify(rate, rational=True)))

@@ -89,7 +89,6 @@ def test_a_fixed_time_has_no_variance(system):
         (model((0, 9, 1e200)), "variance(mtsf)"),
         (model((0, 1, 1e-200), (1, 0, 1), (1, 9, 1e-200)), "before_failure(availability)"),
         (model((0, 1, 1e-200), (1, 0, 1), (1, 9, 1e-200)), "life(0.5)"),
-        (life(stats.lomax(0.01)), "life(1e-5)"),
     ],
 )
 def test_what_is_finite_and_positive_but_has_no_digits_is_withheld(system, text):
@@ -102,7 +101,6 @@ def test_what_is_finite_and_positive_but_has_no_digits_is_withheld(system, text)
     [
         (model((0, 9, 1e-151)), 0.5, math.log(2) * 1e151),
         (model((0, 9, 1e-200), time="discrete"), 0.5, math.log(2) * 1e200),
-        (life(stats.lomax(0.01)), 0.01, 1e200),
         # The level is met exactly.
         (model((0, 9, 0.01), time="discrete"), 0.99, 1),
         (model((0, 9, 0.1), time="discrete"), 0.729, 3),

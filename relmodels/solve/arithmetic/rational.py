@@ -86,6 +86,8 @@ class Field:
             return Ratio(self, self.one * int(value.numerator), self.one * int(value.denominator))
         if value in self._generators:
             return Ratio(self, self._generators[value], self.one)
+        if not (value.is_Add or value.is_Mul or (value.is_Pow and value.exp.is_Integer)):
+            raise ValueError(f"{value} is not in the field")
         if value.is_Pow:
             return self(value.base) ** int(value.exp)
         result, *rest = map(self, value.args)

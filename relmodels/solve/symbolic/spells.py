@@ -8,6 +8,7 @@ derivative of $(1 - g^*(a))/a$.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from math import perm
 from typing import Any
@@ -98,8 +99,9 @@ class ClosedSpell:
 
     def spent(self, density: Density, power: int = 0) -> Any:
         """The same integral against the clock's survival function."""
-        surviving = self.transform.surviving
-        return sum(c * self.field(surviving(n + power, a)) for (a, n), c in density.items())
+        # In SymPy, powers of a rate such as exp(x) would merge into what the field does not hold.
+        surviving = partial(self.transform.surviving, element=self.field)
+        return sum(c * surviving(n + power, a) for (a, n), c in density.items())
 
     def densities(self, origin: int) -> dict[int, Density]:
         """Being in each state that a period from ``origin`` can reach, by whatever path."""

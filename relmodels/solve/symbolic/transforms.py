@@ -5,6 +5,7 @@ function ``g_star``, its derivatives are ``g_star_1``, ``g_star_2`` ..., and its
 """
 
 from collections.abc import Callable, Collection
+from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -81,12 +82,17 @@ class Transform:
         name = f"{self._name}_star" + (f"_{order}" if order else "")
         return (-1) ** order * sympy.Function(name)(s)
 
-    def surviving(self, order: int, s: sympy.Expr) -> sympy.Expr:
-        """The integral of ``t**order * exp(-s*t)`` against the clock's survival function."""
+    def surviving(
+        self, order: int, s: sympy.Expr, element: Callable[[sympy.Expr], Any] = sympy.sympify
+    ) -> Any:
+        """The integral of ``t**order * exp(-s*t)`` against the clock's survival function.
+
+        It follows from the moments by parts, in the arithmetic into which ``element`` takes them.
+        """
         if s == 0:
-            return self.mean
-        earlier = order * self.surviving(order - 1, s) if order else 1  # integration by parts
-        return (earlier - self.moment(order, s)) / s
+            return element(self.mean)
+        earlier = order * self.surviving(order - 1, s, element) if order else 1
+        return (earlier - element(self.moment(order, s))) / element(s)
 
 
 def with_law(
