@@ -14,7 +14,7 @@ export PATH := $(if $(VENV),$(abspath $(VENV))/bin:)$(PATH)
 # The checks run side by side, and their matrices are too small to gain from threads.
 CHECK := OMP_NUM_THREADS=1 $(PY) -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: book test notebooks html browse lint lowest bench slips clean
+.PHONY: book test notebooks html browse lint agree lowest bench slips clean
 
 book: notebooks
 	$(MAKE) html
@@ -37,6 +37,11 @@ lint: $(FOR_TESTS)
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
+
+# Every method on every generated model of a range of seeds. A hundred take about eight minutes.
+DESIGNS ?= 0-499
+agree: $(FOR_TESTS)
+	RELMODELS_DESIGNS=$(DESIGNS) $(CHECK) tests/generated/at_length.py
 
 $(VENV)/for-book: requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: make PYTHON=python3.11')"

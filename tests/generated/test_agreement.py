@@ -1,6 +1,5 @@
-"""Every method, on the generator's designs. RELMODELS_SEEDS=FROM-TO runs it on all of a range."""
+"""Every method, on the generator's first designs and on those that have shown a fault."""
 
-import os
 from collections import Counter
 
 import pytest
@@ -20,20 +19,13 @@ FAULTS = {
     "exp(2x) in a closed form is taken as 2x": (9, "closed_forms"),
     "the variance where probabilities were rounded": (584, "phases"),
 }
-LONG = [int(end) for end in os.environ.get("RELMODELS_SEEDS", "").split("-") if end]
-
-
-@pytest.mark.parametrize("seed", range(*LONG) if LONG else ())
-def test_at_length(seed):
-    checks = Checks(seed)
-    assert sum(getattr(checks, name)() for name in CHECKS)
 
 
 def test_the_methods_agree():
     compared = Counter()
-    for seed in range(24):
+    for seed in range(20):
         checks = Checks(seed)
-        for name in CHECKS if seed < 6 else CHECKS[:-1]:
+        for name in CHECKS if seed < 4 else CHECKS[:-1]:
             try:
                 compared[name] += getattr(checks, name)()
             except Exception as error:
