@@ -106,7 +106,7 @@ class Integrated(Law):
 
 def _value(series: Floats, x: Floats) -> Floats:
     """Each column's series at its own point."""
-    return chebyshev.chebval(x, series, tensor=False)
+    return np.asarray(chebyshev.chebval(x, series, tensor=False), float)
 
 
 class _Tail:

@@ -58,7 +58,8 @@ class Frozen(Law):
             )
             reached = self.cdf(quantiles * (1 + 1e-12) + 1e-300), self.cdf(quantiles * (1 - 1e-12))
             fits = (reached[0] > _LEVELS - 1e-6) & (reached[1] < _LEVELS + 1e-6)
-            steep = self.pdf(quantiles * (1 - 1e-12)) * (quantiles + 1e-300) > 1e3
+            density = np.maximum(*(self.pdf(quantiles * (1 + side)) for side in (-1e-12, 1e-12)))
+            steep = density * (quantiles + 1e-300) > 1e3
             fits &= steep | (reached[0] - reached[1] < 1e-3) | (quantiles < 1e-290)
             if not fits.all() or self.cdf(far)[0] > 1 + 1e-6:
                 raise ModelError(

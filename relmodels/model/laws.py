@@ -36,10 +36,10 @@ class Law:
     def inside(self, t: Floats) -> Floats:
         """Times of a law with a density, kept off its bounds.
 
-        Much of its mass may round to a bound, and would then tie with a fixed time there.
+        Much of its mass may round to a bound, and would then tie with a fixed time there. The gap
+        is wider than the rounding in a sum of fixed times.
         """
-        last = math.nextafter(self.high, 0) if self.high < math.inf else math.inf
-        return np.clip(t, math.nextafter(self.low, math.inf), last)
+        return np.clip(t, self.low * (1 + 1e-14) + 5e-324, self.high * (1 - 1e-14))
 
     def cdf(self, t: Floats) -> Floats:
         raise NotImplementedError

@@ -75,18 +75,18 @@ class Verified(Law):
         return self._law.sample(generator, count)
 
 
-def _miss(tail: Callable[[Floats], Floats], t: Floats, p: Floats, upper: bool) -> Floats:
+def _miss(law: Frozen, t: Floats, p: Floats, upper: bool) -> Floats:
     """By how much the tails at times next to t leave out p; 0 if they hold it between them."""
-    early = tail(np.minimum(t * (1 - _NEARLY), 1e290)) if upper else tail(t * (1 - _NEARLY))
-    late = tail(t * (1 + _NEARLY) + 1e-300)
-    least, most = (late, early) if upper else (early, late)
+    shift = 1e-13 * abs(law.loc)  # SciPy takes this from t, which rounds it
+    early, late = np.minimum(t * (1 - _NEARLY) - shift, 1e290), t * (1 + _NEARLY) + shift + 1e-300
+    least, most = (law.sf(late), law.sf(early)) if upper else (law.cdf(early), law.cdf(late))
     miss = np.maximum(least - p, p - most)
     return np.where(miss <= 10 * _NEARLY * p, 0, np.fmax(miss, p * np.isnan(miss)))
 
 
-def _misses(law: Law, p: Floats) -> Floats:
+def _misses(law: Frozen, p: Floats) -> Floats:
     """The greater miss of the two tails, at each level."""
-    return np.maximum(_miss(law.cdf, law.ppf(p), p, False), _miss(law.sf, law.isf(p), p, True))
+    return np.maximum(_miss(law, law.ppf(p), p, False), _miss(law, law.isf(p), p, True))
 
 
 class _Checked(Law):
@@ -129,7 +129,7 @@ class _Checked(Law):
         t[known] = inverse(p[known])
         if not self._floor:
             with np.errstate(all="ignore"):
-                wrong = (_miss(tail, t, p, upper) > 0) & (p > _LEVELS[-1])
+                wrong = (_miss(self._frozen, t, p, upper) > 0) & (p > _LEVELS[-1])
             if wrong.any():
                 sign = -1 if upper else 1
                 t[wrong] = first_time(lambda x: sign * tail(x) >= sign * p[wrong], p[wrong].shape)

@@ -43,6 +43,7 @@ def variance(system: System, points: Points, mean: Floats, times: Times) -> tupl
     def shares(which: Indices, marks: Floats) -> Floats:
         """Each state's share of E[T²], then its error, by mark and point, over the mean squared."""
         some, unit = points.take(np.tile(which, len(marks))), mean[which]
+        marks = marks * (1e-40 if system.markov else 1)  # with no quadrature, they can go further
         rates = marks[:, None] / np.maximum(unit, system.discrete)
         found = np.array(times(doubled, Points(some.fixed, some.varied | {rate: rates.ravel()})))
         found[1] += 1e-300  # a share that is next to nothing need not converge

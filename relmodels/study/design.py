@@ -204,4 +204,7 @@ def _beats(
         first, second = (
             of_expression(expression, Precise(forms, fixed | {name: x}, error)) for x in pair
         )
-        return bool(second.is_nan() or (first < second if minimize else first > second))
+        # Beside a pole or an edge a ball says nothing, and the floats have decided.
+        return bool(
+            first.is_nan() or second.is_nan() or (first < second if minimize else first > second)
+        )

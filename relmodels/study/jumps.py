@@ -52,9 +52,10 @@ def promise(x: Floats, y: Floats) -> Floats:
 def side_of_jump(x: Floats, y: Floats, best: int) -> str | None:
     """Whether a point lies just above or below a jump, which six digits of it would not show."""
     near = np.flatnonzero(abs(x - x[best]) < 1e-6 * abs(x[best]))
-    steps = abs(np.diff(y[near])) / np.nanmedian(abs(y))
-    # An elasticity of 10,000 is taken as a jump.
-    steep = (steps > 1e-6) & (steps < np.inf) & (steps > 1e4 * np.diff(x[near]) / abs(x[best]))
-    if not steep.any():
+    steps = abs(np.diff(y[near]))
+    # At a pole or a cusp the change is spread over many cells.
+    if not (steps.size > 2 and 1e-6 * abs(y[best]) < steps.max() < np.inf):
         return None
-    return "above" if near[steep.argmax()] < best else "below"
+    if steps.max() < 0.99 * steps.sum():
+        return None
+    return "above" if near[steps.argmax()] < best else "below"

@@ -335,7 +335,14 @@ def test_a_variable_where_none_can_stand_is_named_as_that(changes, advice):
 
 
 @pytest.mark.parametrize(
-    "when", ["x < 3000", "x/7 < 3000/7", "not x^2 >= 9e6 or x < 0", "x < 100 or log(x/3000) < 0"]
+    "when",
+    [
+        "x < 3000",
+        "x/7 < 3000/7",
+        "not x^2 >= 9e6 or x < 0",
+        "x < 100 or log(x/3000) < 0",
+        "sqrt(3*x) - sqrt(9000) < 0",
+    ],
 )
 def test_a_thin_path_that_never_repeats_itself(when):
     wide = {name: {"max": 10**14} for name in "xy"}
@@ -343,10 +350,11 @@ def test_a_thin_path_that_never_repeats_itself(when):
     assert system.states == tuple(f"x={x},y={x * (x - 1) // 2}" for x in range(3001))
 
 
-def test_a_thin_path_is_not_followed_in_arrays(monkeypatch):
+@pytest.mark.parametrize("when", ["true", "sqrt(x) >= 0 and log(x + 1) < 50 and x^1.5 + 1 > x/3"])
+def test_a_thin_path_is_not_followed_in_arrays(monkeypatch, when):
     monkeypatch.setattr(reach, "MAX_STATES", 20_000)
     rounds, ends = [], reach.Box.ends
     monkeypatch.setattr(reach.Box, "ends", lambda *given: rounds.append(1) or ends(*given))
     with pytest.raises(ModelError, match="more than 20,000 states"):
-        walker({name: {"max": 10**14} for name in "xy"}, ("true", {"x": "x + 1", "y": "y + x"}))
+        walker({name: {"max": 10**14} for name in "xy"}, (when, {"x": "x + 1", "y": "y + x"}))
     assert len(rounds) < 20

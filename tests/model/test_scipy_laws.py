@@ -111,3 +111,14 @@ def test_the_inverse_gaussian_by_every_method():
     assert {text: model.value(text) for text in right} == pytest.approx(right, rel=1e-8)
     run = model.simulate(measures=right, events=10**6, confidence=0.9999)
     assert all(run[text].covers(value) for text, value in right.items())
+
+
+@pytest.mark.parametrize(
+    ("law", "star"),
+    [
+        (stats.rdist(0.5, loc=1), mp.hyp1f1(0.25, 0.5, -0.2)),
+        (stats.gamma(0.2, loc=10), 1.1**-0.2 / math.e),
+    ],
+)
+def test_a_density_that_is_infinite_at_a_shifted_bound(law, star):
+    assert repaired(law).value("mtsf") == pytest.approx(10 + 10 / float(1 - star), rel=1e-8)

@@ -202,3 +202,18 @@ def test_the_work_on_pauses_has_a_counted_limit(monkeypatch):
     monkeypatch.setattr(with_pauses, "_MOST_WORK", 50)
     with pytest.raises(Unsupported, match="too large here"):
         breaks(GENERAL, GENERAL).derive()
+
+
+def test_other_shapes_of_parts_that_wear():
+    both = {"gear": weibull(3, 1000), "blade": weibull(3, 1500)}
+    same = declared(both, [0], (0, 1, "gear"), (0, 1, "blade"), (1, 0, 1))
+    worn = declared({"gear": both["gear"]}, [0, 1], (0, 1, "gear"), (0, 2, 1), (1, 0, 1), (2, 0, 1))
+    assert "renewed by another's repair" in discarded(same)
+    assert "renewed by another's repair" in discarded(worn)
+    service = {"gear": both["gear"], "due": {"distribution": "uniform", "low": 400, "high": 500}}
+    assert not discarded(
+        declared(service, [0], (0, 1, "gear"), (0, 2, "due"), (1, 0, 1), (2, 0, 1))
+    )
+    assert not discarded(
+        declared({"gear": both["gear"]}, [0], (0, 1, "gear"), (0, 1, 1), (1, 0, 1))
+    )

@@ -137,3 +137,15 @@ def test_a_time_that_rounds_to_its_bound_does_not_tie_with_a_fixed_one(order, la
     found = model.simulate(measures=["unreliability(5)"], events=100_000)["unreliability(5)"]
     assert found.estimate == (mtsf == 2)
     assert model.value("mtsf") == pytest.approx(mtsf)
+
+
+def test_nor_does_it_tie_with_what_is_left_of_a_fixed_time():
+    late = {"distribution": "gamma", "shape": 0.02, "scale": 1, "location": 0.2}
+    clocks = {"late": late, "first": fixed(0.7), "whole": fixed(0.9)}
+    moves = [on("first", 0, 1), on("late", 1, 2), (2, 0, 1)]
+    moves += [on("whole", i, 0, restart=True) for i in (0, 1)]
+    run = numbered(3, moves, {2}, clocks=clocks).simulate(measures="unreliability(5)", events=10**5)
+    assert run["unreliability(5)"].estimate == 0
+    twins = numbered(2, [on("a", 0, 1), on("b", 0, 0)], {1}, clocks={"a": late, "b": late})
+    with pytest.warns(UserWarning, match="may be biased"):
+        twins.simulate(events=10**5)

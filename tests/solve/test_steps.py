@@ -328,5 +328,7 @@ def test_formulas_that_fail_at_a_default_of_0_say_so(run, tmp_path):
     assert "take a to be positive" in str(model.steps())
     assert model.derive({"a": 0})["availability"] == 1 and not model.derive({"a": 0}).assumptions
     model.save(tmp_path / "m.yaml")
-    assert "do not hold at the default of 0" in run("derive", tmp_path / "m.yaml")[2]
+    assert "do not hold at the defaults" in run("derive", tmp_path / "m.yaml")[2]
     assert not numbered(2, [(0, 1, "a"), (1, 0, 1)], {1}, parameters={"a": 0}).derive().assumptions
+    mixed = numbered(3, [(0, 1, 1)], {1}).replace(parameters={"p": 1}, initial={0: "p", 2: "1 - p"})
+    assert "take 1 - p to be positive" in mixed.derive().assumptions[0]

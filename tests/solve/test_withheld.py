@@ -43,6 +43,7 @@ def lomax(c):
         (model((0, 9, 1e-100)), 1e200),
         # A stay of 1e50 with the chance 1e-60 is nothing to the mean.
         (model((0, 9, 1), (0, 1, 1e-60), (1, 9, 1e-50)), 2e40),
+        (model((0, 9, 1), (0, 1, 1e-90), (1, 9, 1e-85)), 2e80),
     ],
 )
 def test_the_variance_does_not_depend_on_a_cut(system, right):
@@ -104,6 +105,7 @@ def test_what_is_finite_and_positive_but_has_no_digits_is_withheld(system, text)
         # The level is met exactly.
         (model((0, 9, 0.01), time="discrete"), 0.99, 1),
         (model((0, 9, 0.1), time="discrete"), 0.729, 3),
+        (model((0, 9, 0.999999), time="discrete"), 1e-6, 1),
         (model((0, 9, 0.3), time="discrete"), 0.343, 3),
         (model((0, 9, 0.01), time="discrete"), 0.9899999999, 2),
         (model((0, 9, 1), initial={0: 0.7, 9: 0.3}), 0.7, 0),
@@ -125,6 +127,7 @@ def test_life_is_the_first_time_at_the_level(system, level, right):
     [
         (model((0, 1, 1), (1, 9, 1)), "unreliability(1e-200)"),
         (model((0, 9, 1)), "reliability(1000)"),
+        (model((0, 9, 1), (9, 0, "g"), clocks={"g": fixed(2)}), "reliability(1000)"),
         (model((0, 9, 0.5), time="discrete"), "reliability(2000)"),
         (life({"distribution": "weibull", "shape": 2, "scale": 1}), "reliability(40)"),
         (life({"distribution": "lognormal", "mu": 0, "sigma": 0.05}), "unreliability(0.1)"),
@@ -149,3 +152,16 @@ def test_a_value_too_small_for_floats_is_not_passed_off_as_0(system, text):
 @pytest.mark.filterwarnings("error")
 def test_an_exact_0_has_no_note(system, text):
     assert system.value(text) == 0
+
+
+def test_a_value_just_within_floats_keeps_its_digits():
+    assert model((0, 9, 1)).value("log(reliability(700))") == pytest.approx(-700, rel=1e-12)
+    assert model((0, 9, 1), (9, 0, "g"), clocks={"g": fixed(2)}).value(
+        "hazard(650)"
+    ) == pytest.approx(1)
+
+
+def test_a_stay_that_rounding_has_blurred_gets_a_note():
+    with pytest.warns(UserWarning, match="known only to within"):
+        found = model((0, 9, 0.999999999999), time="discrete").value("reliability(1)")
+    assert found == pytest.approx(1e-12, rel=2e-4, abs=0)

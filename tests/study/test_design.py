@@ -106,3 +106,17 @@ def test_teeth_that_are_finer_than_the_scan(monkeypatch, horizon):
         found = model.optimum("T", "T", (0.3, 25), minimize=True)
     least = cost(horizon / np.arange(2, 2 * horizon) * (1 + 1e-12)).min()
     assert found.value == pytest.approx(least, rel=1e-9)
+
+
+def test_a_best_value_of_0_in_a_square():
+    model = numbered(2, [(0, 1, "x"), (1, 0, 1)], {1}, parameters={"x": 1})
+    assert model.optimum("(mtsf - 0.4)^2", "x", (1, 4), minimize=True).at == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize(
+    "text", ["1 + sqrt(max(x - 2.1, 2.1 - x))", "sqrt(x - 2.1)", "-1/(1e-12 + (x - 2.1)^2)"]
+)
+@pytest.mark.filterwarnings("ignore:.*has no bound")
+def test_a_steep_curve_is_not_said_to_jump(text):
+    model = numbered(2, [(0, 1, "x")], {1}, parameters={"x": 1})
+    assert model.optimum(text, "x", (1, 5), minimize=True).at == pytest.approx(2.1)

@@ -45,6 +45,9 @@ def ball(number: Any, error: float = 0) -> Ball:
 
 
 def _power(base: Ball, exponent: Ball) -> Ball:
+    if base.contains(0) and exponent.is_integer() and exponent > 1:
+        # Arb's own power of such a ball is NaN.
+        return arb(0, (abs(base).upper() ** exponent).upper())
     return base**exponent if abs(exponent) < 1e15 else arb("nan")
 
 

@@ -14,6 +14,7 @@ from .regeneration import clocks_used
 _SCHEDULED = re.compile(
     r"(?<![a-z])(test|proof|periodic|interval|schedul|calendar|annual|(year|month|week|dai)ly)"
 )
+_BOUNDED = "deterministic", "uniform"
 _HIDDEN = re.compile(r"hidden|latent|dormant|un(detected|revealed|noticed)")
 
 
@@ -27,8 +28,8 @@ def discarded(system: System) -> str | None:
     )
     uses = clocks_used(system)
     meant = system.weights.restart | np.isinf(depth[source])
-    # Failures that are mended. A fixed time that stops the system is a planned renewal.
-    planned = np.array([c.distribution == "deterministic" for c in system.clocks.values()])
+    # Failures that are mended. A stop that is sure to come by some time is a planned renewal.
+    planned = np.array([c.distribution in _BOUNDED for c in system.clocks.values()])
     part = connected_components(graph(size, source, target), connection="strong")[1]
     stops = system.is_up[source] & ~system.is_up[target] & (part[source] == part[target])
     stops &= ~np.r_[planned, False][system.weights.clock]
@@ -48,9 +49,12 @@ def discarded(system: System) -> str | None:
                 f"paused_in: [{system.states[target[k]]}]"
             )
         # Two parts can each stop the system. Mending one would not make the other as good as new.
-        wears = np.zeros(size, bool)
-        wears[source[fires & stops]] = clock.distribution != "deterministic"
-        own = np.isin(source * size + target, (source * size + target)[fires])
+        harms = stops | ((depth[source] == 0) & (depth[target] > 0))
+        wears = runs & ~planned[number]
+        wears[source[fires & ~harms]] = False
+        # A rate that leads where the clock does is most often a failure of the same part.
+        pair = source * size + target
+        own = fires | (np.isin(pair, pair[fires]) & (system.weights.clock < 0))
         for k in np.flatnonzero(~meant & stops & ~own & wears[source] & idle[target]).tolist():
             return (
                 f"{system.graph.label(k)} discards clock {name!r}, so its part is renewed by "

@@ -78,7 +78,7 @@ def expectation(
             )
         # The tail beyond the last usable node is about as heavy as that node.
         last = times.max(keepdims=True)[0]
-        beyond = law.sf(last) * _unbeaten(rivals, last) * (last < np.nextafter(law.high, 0))
+        beyond = law.sf(last) * _unbeaten(rivals, last) * (last < law.high * (1 - 1e-13))
         heavy = beyond[0] * (2 + last[0]) > absolute  # no function here grows faster than t
         if not last[0] or (heavy and (beyond * abs(function(last)[0]) > 30 * allowed).any()):
             raise Diverges

@@ -9,6 +9,10 @@ from ...model.values import Floats, Indices, Mask
 from .rules import SAME, Rules
 
 _TIED = "clocks fired at the same instant; the one declared first won"
+_BLURRED = (
+    "a random time ended at the same instant as another, as far as floats can tell; the clock "
+    "declared first won, so the estimates may be biased"
+)
 _WAITED = (
     "a calendar clock fired at the same instant as another clock, "
     "and acted on the state to which that one led"
@@ -123,8 +127,8 @@ class Paths:
             return
         self._left[ending] = self._left_error[ending] = 0
         acting = ending & rules.acts[:, self.state]
-        if (acting.sum(axis=0) > 1).any():
-            self.notes.add(_TIED)
+        if (tied := acting.sum(axis=0) > 1).any():
+            self.notes.add(_BLURRED if acting[~rules.stepped][:, tied].any() else _TIED)
         if (acting & self._yielded).any():
             self.notes.add(_WAITED)
         winner = (ending.astype(int) + acting).argmax(axis=0)

@@ -17,7 +17,10 @@ from ..markov.longrun import graph, reachable
 from .chain import ChainCourse
 from .clocked import ClockCourse
 from .course import Course, Found, Setting
-from .underflow import least_known, may_be_positive
+from .underflow import least_known, may_be_positive, stay_error
+
+_TIE = 1e-13
+"""A reliability that misses a level by less than this part of it has met it, but for rounding."""
 
 
 class History:
@@ -27,17 +30,21 @@ class History:
         self.system, self.point, setting = system, point, Setting.at(system, point)
         kind: type[Course] = ChainCourse if system.markov else ClockCourse
         self.course = cache(lambda stop: kind(setting, stop))
-        self._setting = setting
+        self._setting, self._stay_error = setting, stay_error(setting)
         self._failed, self._alive = (in_states(system, system.is_failed == x) for x in (1, 0))
 
     def _found(self, stop: bool, function: str, times: Floats, rewards: list[Reward]) -> Found:
         """``at`` or ``total`` of a course. What is too small to be known is 0, with an error."""
         value, error = getattr(self.course(stop), function)(times, rewards)
         least = least_known(self._setting)
-        for k in np.flatnonzero((value < least).any(axis=0)):
-            hidden = may_be_positive(self._setting, stop, times, rewards[k], function == "total")
-            lost = (value[:, k] < least) & (hidden | (value[:, k] > 0))
-            value[lost, k], error[lost, k] = 0, np.maximum(error[lost, k], least)
+        if self._stay_error > 1e-12:  # a path with 60 such stays is beyond floats
+            error = error + value * self._stay_error * np.minimum(times, 60)[:, None]
+        inexact = value > 0
+        for k in np.flatnonzero((value == 0).any(axis=0)):
+            total = function == "total"
+            inexact[:, k] |= may_be_positive(self._setting, stop, times, rewards[k], total)
+        value = np.where(value < 2 * least, 0, value)
+        error = np.where(inexact, np.maximum(error, least), error)
         return Found(value, error)
 
     def earned(self, function: str, times: Floats, subject: Reward) -> Found:
@@ -97,9 +104,9 @@ class History:
         can_fail = reachable(back, np.flatnonzero(system.is_failed))
         exposed = can_fail & ~system.is_failed
         grid = Fraction(1 if system.discrete else getattr(self.course(True), "grid", 0))
-        size = min(level, risk)
+        slack = _TIE * risk if risk < level else (_TIE + 10 * self._stay_error) * level
         return first_passed(
-            excess, None if can_fail.all() else pending, size, grid, system.discrete
+            excess, None if can_fail.all() else pending, slack, grid, system.discrete
         )
 
 

@@ -8,23 +8,21 @@ from functools import cache
 from scipy.optimize import brentq
 
 _LATEST = 1e290
-_TIE = 1e-13
-"""A reliability that misses the level by less than this part of it has met it, but for rounding."""
 
 Curve = Callable[[float], tuple[float, float]]
 """A value at a time, and its error."""
 
 
 def first_passed(
-    excess: Curve, pending: Curve | None, size: float, grid: Fraction, discrete: bool
+    excess: Curve, pending: Curve | None, slack: float, grid: Fraction, discrete: bool
 ) -> tuple[float, float]:
     """The time and its error. It is infinite only if the reliability stays above the level.
 
-    ``excess`` is the reliability less the level, and ``size`` the lesser of the level and 1 less
-    it. ``pending`` is the chance that a failure may still come, or None if it always may. The
+    ``excess`` is the reliability less the level, which is met if that is within the ``slack``.
+    ``pending`` is the chance that a failure may still come, or None if it always may. The
     reliability jumps only at multiples of the ``grid``.
     """
-    slack, excess = _TIE * size, cache(excess)
+    excess = cache(excess)
 
     def passed(t: float) -> bool:
         if math.isnan(excess(t)[0]):

@@ -1,4 +1,4 @@
-"""Tells a 0 that is exact from one that stands for a value too small for floats."""
+"""What floats lose of a small value, and whether a 0 is exact or stands for such a value."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -6,15 +6,25 @@ from scipy.sparse.csgraph import dijkstra
 
 from ...model.rewards import Reward
 from ...model.values import Floats, Mask
-from ..clocks.quadrature import TINY
 from .course import Setting
 
-_UNDERFLOW = 1e-300
+_UNDERFLOW = 1e-320
+_UNFOLLOWED = 1e-299
+"""The tails of clocks are followed down to 1e-300."""
 
 
 def least_known(setting: Setting) -> float:
-    """A value below this has no digits. The tails of clocks are followed a little further."""
-    return _UNDERFLOW if setting.system.markov else TINY
+    """The absolute error that the range of floats leaves in any value."""
+    return _UNDERFLOW if setting.system.markov else _UNFOLLOWED
+
+
+def stay_error(setting: Setting) -> float:
+    """The relative error of the least chance of staying a step, which is 1 less the exits."""
+    system = setting.system
+    if not system.discrete:
+        return 0
+    stays = 1 - np.bincount(system.source, setting.weights * (system.source != system.target))
+    return float(2e-16 / stays[stays > 1e-14].min(initial=1))
 
 
 def may_be_positive(
@@ -46,5 +56,5 @@ def may_be_positive(
         )
     # A state that is left after a bounded time can be empty later on.
     passing = reward.firing.any() or reward.state[source].any()
-    bounded = any(law.high < np.inf for (law,) in laws.values())
+    bounded = any(law.high < np.inf for number, (law,) in laws.items() if number in clock)
     return (times > earliest) & (total or not (passing and bounded))
