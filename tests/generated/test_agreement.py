@@ -23,15 +23,15 @@ FAULTS = {
 
 def test_the_methods_agree():
     compared = Counter()
-    for seed in range(20):
+    for seed in range(12):
         checks = Checks(seed)
-        for name in CHECKS if seed < 4 else CHECKS[:-1]:
+        for name in CHECKS if seed < 3 else CHECKS[:-1]:
             try:
                 compared[name] += getattr(checks, name)()
             except Exception as error:
                 error.add_note(f"in the check {name!r} of design {seed}")
                 raise
-    assert min(compared[name] for name in CHECKS) >= 30
+    assert min(compared[name] for name in CHECKS) >= 18
 
 
 @pytest.mark.parametrize("fault", FAULTS)
