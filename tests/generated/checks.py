@@ -19,7 +19,7 @@ from relmodels.solve.arithmetic.balls import precision
 from relmodels.solve.precise import Forms, Precise
 from relmodels.solve.steps import Steps
 from relmodels.solve.symbolic import Derivation
-from tests.generated.designs import Look, draw
+from tests.generated.designs import MILD, WIDE, Look, draw
 from tests.generated.phases import Phases, has_phases
 from tests.tools import command, storm
 
@@ -79,8 +79,10 @@ def known(values):
 
 
 class Checks:
-    def __init__(self, seed, design=None):
-        self.seed, self.design = seed, design or draw(seed)
+    """From the seed 2,000 on, the rates and the clocks of a design lie far apart."""
+
+    def __init__(self, seed):
+        self.seed, self.design = seed, draw(seed, rates=MILD if seed < 2000 else WIDE)
         self.model = self.design.model()
         # A family may be Markov only because the states with a general clock are out of reach.
         self.markov = self.design.model(Look(family=False)).markov
@@ -91,6 +93,14 @@ class Checks:
 
     @cached_property
     def symbolic(self):
+        """The model for formulas: as it is, with irrational rates, or with a general law.
+
+        In a race, a general law could not tell that its clock never comes first.
+        """
+        if self.seed % 3 == 1 and len(self.design.clocks) == 1 and not self.markov:
+            clock = self.model.declaration()["clocks"]["c0"]
+            kept = {key: clock[key] for key in ("paused_in", "calendar") if key in clock}
+            return self.model.replace(clocks={"c0": {"distribution": "general", **kept}})
         return self.design.model(Look(detour=self.seed % 3 == 0))
 
     @cached_property
@@ -128,7 +138,7 @@ class Checks:
 
     def _evaluated(self, forms, values):
         """Formulas at the defaults, with transforms and named integrals by quadrature."""
-        point = Precise(forms, self.model.points().fixed, 1e-9)
+        point = Precise(forms, self.model.points().fixed, 1e-9, self.model)
         with precision(400):
             balls = {name: point.of(values[name]) for name in MEASURES[:5] if name in values}
             for name, value in balls.items():

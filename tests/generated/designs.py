@@ -15,6 +15,7 @@ from relmodels import Model
 PARAMETERS = {"a": Fraction(37, 100), "b": Fraction(113, 100), "m": 2, "c": 5}
 """Two rates, a time and a cost."""
 MILD = tuple(map(Fraction, ("1/4", "1/2", "1", "2")))
+WIDE = tuple(map(Fraction, ("1", "1", "3", "1/100", "1/100000", "300")))
 STIFF = (0, *(digit * Fraction(10) ** power for digit in (1, 3, 7) for power in range(-12, 4)))
 
 LAWS = {

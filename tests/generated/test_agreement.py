@@ -17,6 +17,7 @@ FAULTS = {
     "rounded shares are exported as typed": (30, "export"),
     "a name that Storm rejects": (29, "export"),
     "exp(2x) in a closed form is taken as 2x": (9, "closed_forms"),
+    "R(t) is 0 within rounding of the end of a period": (2063, "unit"),
     "the variance where probabilities were rounded": (584, "phases"),
 }
 

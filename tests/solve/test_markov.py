@@ -132,3 +132,10 @@ def test_a_common_divisor_without_one_variable_is_flints_own():
     common = 6 * x**3 * y * (3 * y - 2 * x + z) ** 21
     for left, right in ((x + y, x * z - y**2), (2 * y**4, 4 * x**2), (x + 1, y)):
         assert field.gcd(left * common, right * common) == (left * common).gcd(right * common)
+
+
+def test_factors_with_long_coefficients():
+    moves = [(0, 1, "x + 10^12"), (1, 2, "x + 3*10^12")]
+    form = numbered(3, moves, {2}, parameters={"x": 1}).derive()["mtsf"]
+    x = sympy.Symbol("x")
+    assert identical(form, 1 / (x + 10**12) + 1 / (x + 3 * 10**12))

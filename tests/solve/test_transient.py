@@ -148,3 +148,13 @@ def test_a_number_with_a_unit_or_a_mask_is_refused(times):
             ask(times)
     with pytest.raises(ModelError, match="must be a number"):
         standby().solve({"mu": np.timedelta64(2, "D")})
+
+
+@pytest.mark.parametrize("period", [13 / 3e10, 1 / 7e6, math.pi, math.e / 1000])
+def test_a_time_within_rounding_of_the_end_of_a_period(period):
+    """The clock moves nothing, so the life is exponential."""
+    moves = [Transition(0, 0, clock="g"), (0, 1, 0.01 / period)]
+    model = numbered(2, moves, {1}, clocks={"g": fixed(period)})
+    counts = np.arange(1, 60)
+    for times in (counts * period, np.nextafter(counts * period, 0)):
+        assert model.transient(times).reliability == pytest.approx(np.exp(-counts / 100), rel=1e-8)

@@ -5,6 +5,7 @@ Whatever is not rational, such as ``exp(x)``, becomes one more variable.
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -140,12 +141,13 @@ class Field:
         """A polynomial in SymPy: in irreducible factors if small, else with its monomial out."""
         if polynomial.is_constant():
             return self.expanded(polynomial)
-        if len(polynomial) > 400 or polynomial.total_degree() > 24:
-            common = polynomial.term_content()
-            return sympy.Mul(self.expanded(common), self.expanded(polynomial / common))
-        constant, factors = polynomial.factor()
-        parts = [self.expanded(factor) ** int(power) for factor, power in factors]
-        return sympy.Mul(sympy.Integer(int(constant)), *parts)
+        if len(polynomial) <= 400 and polynomial.total_degree() <= 24:
+            with suppress(OverflowError):  # python-flint cannot sort factors with long coefficients
+                constant, factors = polynomial.factor()
+                parts = [self.expanded(factor) ** int(power) for factor, power in factors]
+                return sympy.Mul(sympy.Integer(int(constant)), *parts)
+        common = polynomial.term_content()
+        return sympy.Mul(self.expanded(common), self.expanded(polynomial / common))
 
 
 class Ratio:

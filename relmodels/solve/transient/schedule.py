@@ -64,6 +64,10 @@ class Schedule:
             age: meant(age) for section in sections for age in section.fixed(np.inf)[0].tolist()
         }
         self._per_unit = math.lcm(*(time.denominator for time in times.values()))
+        self._fixed = np.array([*sorted(times), np.inf])
+        self._fixed_ticks = np.array(
+            [int(times[t] * self._per_unit) for t in sorted(times)], object
+        )
         self._endings: dict[int, list[tuple[int, int, float]]] = {}
         for section in sections:
             ages, chances = section.fixed(np.inf)
@@ -165,10 +169,10 @@ class Schedule:
         ticks, origins, masses = map(np.concatenate, zip(*parts, strict=True))
         begun = (ticks <= last) & (masses > 0)
         whole = last - ticks[begun]
-        low, high = (((whole + k) / self._per_unit).astype(float) for k in (0, 1))
-        # Rounding must not carry an age across a tick, or a period would end before the next began.
-        ages = np.minimum(low + float(rest / self._per_unit), np.nextafter(high, 0))
-        return np.maximum(ages, low), origins[begun], masses[begun]
+        ages = (whole / self._per_unit).astype(float) + float(rest / self._per_unit)
+        # An age must not round up to a fixed time, or a period would end before the next began.
+        ahead = self._fixed[np.searchsorted(self._fixed_ticks, whole, "right")]
+        return np.minimum(ages, np.nextafter(ahead, 0)), origins[begun], masses[begun]
 
     def earned(self, t: float, total: bool) -> Found:
         """By slot: what these periods earn per unit time at t, or in all by then."""
