@@ -38,7 +38,7 @@ lint: $(FOR_TESTS)
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 
-# Every method on every generated model of a range of seeds. A hundred take about eight minutes.
+# Every method on every generated model of a range of seeds. A hundred take about five minutes.
 DESIGNS ?= 0-499
 agree: $(FOR_TESTS)
 	RELMODELS_DESIGNS=$(DESIGNS) $(CHECK) tests/generated/at_length.py
