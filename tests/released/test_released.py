@@ -73,17 +73,20 @@ def test_every_command_keeps_its_options():
         assert set(options) <= {option for p in cli.commands[name].params for option in p.opts}
 
 
-def assert_holds(old, new, values):
-    """Keys may be added. ``values`` says whether the numbers must stay as well."""
+def assert_holds(old, new, values, growth=1):
+    """Keys may be added. ``values`` says whether the numbers must stay as well.
+
+    A solver's own error may grow by the factor ``growth`` at most.
+    """
     if isinstance(old, dict):
         for key in old:
-            if key == "error":  # a solver's own error may shrink, and varies with the machine
-                assert old[key] is None or new[key] <= 2 * old[key]
+            if key == "error":
+                assert new[key] <= growth * old[key]
             else:
-                assert_holds(old[key], new[key], values)
+                assert_holds(old[key], new[key], values, growth)
     elif isinstance(old, list):
         for pair in zip(old, new, strict=True):
-            assert_holds(*pair, values)
+            assert_holds(*pair, values, growth)
     elif values:
         assert new == (pytest.approx(old, rel=1e-6) if isinstance(old, float) else old)
 
@@ -101,10 +104,11 @@ def test_the_example_files_give_the_same_json(command, run, monkeypatch):
 def test_the_recorded_answers_stay_unless_they_were_wrong(case):
     def holds():
         for arguments, old in case["answers"].items():
-            assert_holds(old, answer(case["files"], arguments.split()), values=True)
+            # Errors are recorded to the last digit, so any change of method moves them.
+            assert_holds(old, answer(case["files"], arguments.split()), values=True, growth=2)
 
     if WRONG.get(case["case"], {}).get("mended"):
-        with pytest.raises((AssertionError, ValueError)):
+        with pytest.raises(AssertionError):
             holds()
     else:
         holds()
