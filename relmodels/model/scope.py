@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..typeset.letters import normal
 from .errors import ModelError, Place, listing
 from .expression import Expression, Query, in_order, parse
 from .names import named, resolve
@@ -28,7 +27,7 @@ class Scope:
     """A parameter has a default, has none, or is derived from others by an expression."""
 
     def __init__(self, parameters: Mapping[str, Any], variables: Iterable[str] = ()) -> None:
-        self._variables = {normal(str(name)) for name in variables}
+        self._variables = set(variables)
         self.declared = named(parameters, "parameter")
         self.defaults: dict[str, Number | None] = {}
         self.derived: dict[str, Expression] = {}

@@ -209,10 +209,15 @@ def carefully(expression: Expression, values: Callable[[], Values], spread: int 
     return result
 
 
+def is_computed(value: object) -> bool:
+    """A float of 16 or 17 digits was computed, not typed, so it is not exact."""
+    return isinstance(value, float) and float(f"{value:.15g}") != value
+
+
 def _beyond_noise(expression: Expression, parameters: Mapping[str, Number]) -> Decimal:
     """Evaluate carefully; a result that rounding in the inputs could explain is zero.
 
-    A float of 16 or 17 digits was computed, not typed: with b = 1 - a, ``1 - a - b`` means zero.
+    With b computed as 1 - a, ``1 - a - b`` means zero.
     """
     spread = max((abs(int(math.log10(abs(float(v))))) for v in parameters.values() if v), default=0)
 
@@ -222,9 +227,7 @@ def _beyond_noise(expression: Expression, parameters: Mapping[str, Number]) -> D
     result = at(parameters)
     if not result.is_finite():
         return result
-    computed = [
-        k for k, v in parameters.items() if isinstance(v, float) and float(f"{v:.15g}") != v
-    ]
+    computed = [name for name, value in parameters.items() if is_computed(value)]
     nudged = [at({**parameters, name: math.nextafter(parameters[name], 0)}) for name in computed]
     with decimal.localcontext(long_decimals()):
         noise = sum(abs(other - result) for other in nudged if other.is_finite())

@@ -14,7 +14,7 @@ from typing import Any
 
 from .conditions import COMPARISONS, Condition
 from .expression import FUNCTIONS, Expression, as_fraction
-from .values import Values
+from .values import Values, is_computed
 
 State = Sequence[int]
 OfState = Callable[[State], Any]
@@ -92,8 +92,7 @@ def neighbours(
 ) -> Neighbours:
     """Each rule has its condition, and the new values of some variables."""
     known: dict[str, OfState] = {name: operator.itemgetter(k) for k, name in enumerate(variables)}
-    # A float of 16 digits was computed, not typed, so it is not exact.
-    computed = {k for k, v in sizes.items() if isinstance(v, float) and float(f"{v:.15g}") != v}
+    computed = {name for name, value in sizes.items() if is_computed(value)}
     known |= {k: _constant(v if k in computed else as_fraction(v)) for k, v in sizes.items()}
 
     def is_exact(expression: Expression) -> bool:

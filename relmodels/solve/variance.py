@@ -23,6 +23,7 @@ from ..model.system import System
 from ..model.values import Floats, Indices, Points
 from ..typeset.letters import normal
 from .clocks.periods import laws_at
+from .markov.analysis import initial_of
 from .markov.kernel import CONTINUES, Kernel
 
 _STEP = 1e-20
@@ -37,8 +38,11 @@ Times = Callable[[System, Points], tuple[Floats, Floats]]
 
 def variance(system: System, points: Points, mean: Floats, times: Times) -> tuple[Floats, Floats]:
     """The variance and its error, where the MTSF is ``mean``. It is NaN if it has no digits."""
-    (doubled, rate), size = _marked(system), len(system.states)
     value, error = np.where(np.isinf(mean) | (mean == 0), mean, np.nan), np.zeros(len(mean))
+    # Outside these bounds the square of the mean is no float.
+    if not (which := np.flatnonzero((mean > 1e-150) & (mean < 1e150))).size:
+        return value, error
+    (doubled, rate), size = _marked(system), len(system.states)
 
     def shares(which: Indices, marks: Floats) -> Floats:
         """Each state's share of E[T²], then its error, by mark and point, over the mean squared."""
@@ -50,9 +54,6 @@ def variance(system: System, points: Points, mean: Floats, times: Times) -> tupl
         marked = found[:, size:].reshape(2, size, *rates.shape).swapaxes(1, 2)
         return 2 * marked / unit / (rates * unit)[:, None]
 
-    # Outside these bounds the square of the mean is no float.
-    if not (which := np.flatnonzero((mean > 1e-150) & (mean < 1e150))).size:
-        return value, error
     # Each state has a limit of its own, so that a heavy tail shows however rarely it is met.
     (before, last), (_, doubts) = shares(which, _MARKS[2:])
     cut = abs(last - before) > 2 * doubts
@@ -130,8 +131,8 @@ def is_fixed(system: System, point: Points, kernel: Kernel, column: int) -> bool
 
     The ``kernel`` stops at a failure, and has the point in one ``column``.
     """
-    chances = system.check(point)[system.weights.initial, 0]
-    states = (system.starts[chances > 0] if chances.size else system.starts).tolist()
+    table = system.check(point)
+    states = initial_of(system, table, table[:, 0] > 0).states.tolist()
     when = dict.fromkeys(states, 0.0)
     for state in (state for state in states if not system.is_failed[state]):
         ends = np.flatnonzero((kernel.origin == state) & (kernel.destination != CONTINUES))
