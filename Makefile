@@ -1,12 +1,15 @@
-# `make book` and `make test` set up their own environment in .venv.
+# `make book`, `make test` and `make lab` set up their own environment in .venv.
 # In an environment that is already active, such as conda's, add VENV= to use that one.
 PYTHON ?= python3
 VENV ?= .venv
 NOTEBOOKS ?= notebooks
+# The checks of the chapters' algebra and of what their text claims.
+CLAIMS ?= tests/papers
 
 PY := $(if $(VENV),$(VENV)/bin/python,$(PYTHON))
 INSTALL := $(PY) -m pip install --quiet --constraint requirements.txt
 FOR_BOOK := $(if $(VENV),$(VENV)/for-book)
+FOR_LAB := $(if $(VENV),$(VENV)/for-lab)
 FOR_TESTS := $(if $(VENV),$(VENV)/for-tests)
 # The notebooks' kernels must import this checkout, from this environment.
 export PYTHONPATH := $(CURDIR)
@@ -14,24 +17,30 @@ export PATH := $(if $(VENV),$(abspath $(VENV))/bin:)$(PATH)
 # The checks run side by side, and their matrices are too small to gain from threads.
 CHECK := OMP_NUM_THREADS=1 $(PY) -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: book test notebooks html browse lint agree lowest bench slips clean
+.PHONY: book test lab notebooks html browse lint agree lowest bench slips clean
 
 book: notebooks
 	$(MAKE) html
 
 test: lint
 	$(CHECK) --dist loadfile --nbval --nbval-current-env --ignore tests/browser/test_book.py \
+		--ignore tests/browser/test_lab.py \
 		relmodels tests $(NOTEBOOKS)
 
 notebooks: $(FOR_BOOK)
-	$(CHECK) --dist loadfile --nbval --nbval-current-env $(NOTEBOOKS)
+	$(CHECK) --dist loadfile --nbval --nbval-current-env $(NOTEBOOKS) $(CLAIMS)
+
+# Until a notebook is trusted, JupyterLab hides its stored diagram and sliders.
+lab: $(FOR_LAB)
+	$(PY) -m jupyter trust notebooks/*.ipynb
+	$(PY) -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/method.ipynb $(LAB)
 
 html: $(FOR_BOOK)
 	rm -rf _build
 	$(PY) -c "from jupyter_book.cli.main import main; main()" build . --warningiserror --keep-going --quiet
 
 browse: $(FOR_TESTS)
-	$(CHECK) -rs tests/browser/test_book.py
+	$(CHECK) -rs tests/browser/test_book.py tests/browser/test_lab.py
 
 lint: $(FOR_TESTS)
 	$(PY) -m ruff check .
@@ -49,7 +58,11 @@ $(VENV)/for-book: requirements.txt pyproject.toml
 	$(INSTALL) -e ".[book]"
 	touch $@
 
-$(VENV)/for-tests: $(VENV)/for-book
+$(VENV)/for-lab: $(VENV)/for-book
+	$(INSTALL) -e ".[lab]"
+	touch $@
+
+$(VENV)/for-tests: $(VENV)/for-lab
 	$(INSTALL) -e ".[test]"
 	$(INSTALL) --only-binary stormpy -e ".[storm]" || echo "Storm did not install, so its tests will be skipped."
 	touch $@

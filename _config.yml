@@ -7,6 +7,8 @@ exclude_patterns: [".*", _build, tests, benchmarks, README.md, book/speed-result
 
 execute:
   execute_notebooks: force
+  # nbval has just run these, and compared their stored outputs.
+  exclude_patterns: ["notebooks/*"]
   stderr_output: error
   timeout: 300
 

@@ -7,10 +7,10 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/activation_standby
-      - file: notebooks/server_refreshment
       - file: notebooks/automatic_repair
       - file: notebooks/geometric_standby
       - file: notebooks/inspection_parallel
+      - file: notebooks/server_refreshment
   - caption: Findings
     chapters:
       - file: book/errata

@@ -2,12 +2,49 @@
 
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import TYPE_CHECKING
 
+from ..lazy import on_first_use
 from ..model.errors import ModelError, unknown
 from ..study.audit.verdict import Record
 from .common.paper import Paper
 
-__all__ = ["Paper", "get", "names", "records"]
+if TYPE_CHECKING:
+    from .common.arrows import rates, with_arrow
+    from .common.cluster import cluster
+    from .common.errata import conclusions, findings
+    from .common.evidence import under_laws
+    from .common.figures import Figure
+    from .common.gates import gate
+    from .common.sliders import sliders
+
+__all__ = [
+    "Figure",
+    "Paper",
+    "cluster",
+    "conclusions",
+    "findings",
+    "gate",
+    "get",
+    "names",
+    "rates",
+    "records",
+    "sliders",
+    "under_laws",
+    "with_arrow",
+]
+
+_HOMES = {
+    "common.arrows": ("rates", "with_arrow"),
+    "common.cluster": ("cluster",),
+    "common.errata": ("conclusions", "findings"),
+    "common.evidence": ("under_laws",),
+    "common.figures": ("Figure",),
+    "common.gates": ("gate",),
+    "common.sliders": ("sliders",),
+}
+
+__getattr__ = on_first_use(__name__, _HOMES)
 
 
 def names() -> list[str]:

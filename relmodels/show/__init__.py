@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from ..typeset.maths import equations
     from .diagrams import diagram
     from .explorers import explorer
-    from .plots import over_time, plot
+    from .plots import STYLE, over_time, picture, plot
     from .summaries import (
         closed_forms,
         definitions,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .verdicts import audited, causes, comparison, formulas, listed, scorecard
 
 __all__ = [
+    "STYLE",
     "audited",
     "causes",
     "closed_forms",
@@ -37,6 +38,7 @@ __all__ = [
     "kernel_equations",
     "listed",
     "over_time",
+    "picture",
     "plot",
     "results",
     "scorecard",
@@ -47,7 +49,7 @@ _HOMES = {
     "diagrams": ("diagram",),
     "explorers": ("explorer",),
     ".typeset.maths": ("equations",),
-    "plots": ("over_time", "plot"),
+    "plots": ("STYLE", "over_time", "picture", "plot"),
     "summaries": (
         "closed_forms",
         "definitions",

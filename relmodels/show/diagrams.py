@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import shortest_path
 from ..model.errors import Unsupported
 from ..model.system import System
 from ..solve.markov.longrun import graph
-from ..typeset.words import greek
+from ..typeset.words import greek, scripted
 from .summaries import condition
 
 MAX_STATES = 60
@@ -91,7 +91,10 @@ def laid_out(system: System) -> pygraphviz.AGraph:
     moves = graph(size, system.source, system.target)
     distance = shortest_path(moves, unweighted=True, indices=system.starts).min(axis=0)
     drawing = pygraphviz.AGraph(directed=True, strict=False, bgcolor="transparent", pad="0.1")
-    drawing.graph_attr.update(rankdir="LR", nodesep="0.35", ranksep="0.22")
+    # With the last two settings, arrows cross in the open, and not at the edge of a state.
+    drawing.graph_attr.update(
+        rankdir="LR", nodesep="0.35", ranksep="0.22", newrank="true", mclimit="10"
+    )
     drawing.node_attr.update(
         fontname="Helvetica", fontsize="14", style="filled", width="0.55", height="0.45"
     )
@@ -104,7 +107,7 @@ def laid_out(system: System) -> pygraphviz.AGraph:
         # Every arrow is laid out away from the start. None then runs within a rank, where
         # Graphviz lets labels collide.
         back = (distance[j], j) < (distance[i], i)
-        label, direction = _label(f"\u2009{text}\u2009"), "back" if back else "forward"
+        label, direction = _label(f"\u2009{scripted(text)}\u2009"), "back" if back else "forward"
         drawing.add_edge(*((j, i) if back else (i, j)), key=f"{i} {j}", label=label, dir=direction)
     with _quiet():
         drawing.layout("dot")

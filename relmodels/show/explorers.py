@@ -16,7 +16,7 @@ from ..model.system import System
 from ..model.values import Values
 from ..study.audit.verdict import CUT_OFF, Record
 from ..study.design import is_valid
-from ..typeset.words import greek, point
+from ..typeset.words import greek, point, scripted
 from .programs import program
 
 _MOST_PRESETS = 30
@@ -55,12 +55,14 @@ def explorer(
     x: str | None = None,
     y: str | None = None,
     variable: str = "N",
+    measures: Mapping[str, str] | None = None,
 ) -> Explorer:
     """Sliders for a model's parameters, with its measures and a curve of ``y`` against ``x``.
 
     ``model`` may map the values of a whole-number ``variable`` to models with the same parameters
     and measures. A family gets that choice for one of its sizes, by default the first.
-    ``printed`` values are drawn wherever the sliders stand at their parameters.
+    ``printed`` values are drawn wherever the sliders stand at their parameters. ``measures``
+    chooses the measures to show, and gives each its label.
     """
     if isinstance(model, Mapping):
         variants, first = dict(model), next(iter(model.values()))
@@ -76,36 +78,37 @@ def explorer(
     if not free:
         raise Unsupported("the model has no parameter that a slider could move")
     fixed = {name: value for name, value in parameters.items() if name not in free}
-    measures = [name for name in first.measures if not first.measures.of_time(name)]
+    steady = [name for name in first.measures if not first.measures.of_time(name)]
+    labels = {resolve(k, steady, "measure"): label for k, label in (measures or {}).items()}
+    shown = list(labels) or steady
     fixed = {name: value for name, value in fixed.items() if name not in first.sizes}
     known = {*free, variable} if isinstance(model, Mapping) else set(free)
-    points = list(_points(printed, measures, known, parameters))
+    points = list(_points(printed, shown, known, parameters))
     moving = {name for expression in first.dynamics for name in expression.names}
     axis = free.index(resolve(x, free, "parameter")) if x else 0
+    plotted = next((name for name in ("profit", "availability") if name in shown), shown[0])
     return Explorer(
         {
             "parameters": [
                 {
                     "name": name,
-                    "label": greek(name),
+                    "label": scripted(greek(name)),
                     "value": float(parameters[name]),
                     "span": _span(first, parameters, name, name in moving),
                 }
                 for name in free
             ],
-            "measures": measures,
+            "measures": shown,
+            "labels": list(labels.values()) or shown,
             "variable": variable if isinstance(model, Mapping) else None,
             "variants": [
-                {"level": level, **program(each, free, fixed)} for level, each in variants.items()
+                {"level": level, **program(each, free, fixed, shown)}
+                for level, each in variants.items()
             ],
             "printed": [row[1:] for row in points],
             "presets": _presets(points, free, variable),
             "x": axis,
-            "y": measures.index(
-                resolve(
-                    y or ("profit" if "profit" in measures else "availability"), measures, "measure"
-                )
-            ),
+            "y": shown.index(resolve(y or plotted, shown, "measure")),
         }
     )
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib import style
+from matplotlib import rcsetup, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -28,7 +28,10 @@ if TYPE_CHECKING:
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's palette, which colour-blind readers can tell apart."""
 _MARKERS = "os^Dv<>"
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.6, 4.0),
+    "figure.constrained_layout.use": True,
+    "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
     "font.size": 10,
     "axes.titlesize": 11,
     "axes.titlelocation": "left",
@@ -40,10 +43,12 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9,
     "lines.linewidth": 1.7,
-    "text.parse_math": False,
-    "svg.hashsalt": "relmodels",
+    "lines.markersize": 5,
+    "lines.markerfacecolor": "white",
 }
-_INCHES = (6.6, 4.0)
+"""The look of the book's plots, for ``matplotlib.style.use``."""
+_PLAIN: dict[Any, Any] = {"text.parse_math": False, "svg.hashsalt": "relmodels"}
+_DPI = 130
 _OFFSET = 2**0.5 / 4
 """Where a checksum's grid starts. Round numbers are common, and must not lie on its lines."""
 
@@ -71,9 +76,44 @@ class Picture:
 
 def plot(chart: Chart) -> Picture:
     """Draw a chart."""
+    return _picture(rendered(chart, "png"), chart)
+
+
+def picture(axes: Axes) -> Picture:
+    """Your own matplotlib plot of lines and points, with an alternative text and a checksum.
+
+    The text describes the lines that have a label. The checksum lets nbval see any change in
+    what is drawn. The figure is closed, so that a notebook does not show it twice.
+    """
+    import pandas as pd
+    from matplotlib import pyplot
+
+    named, marks = {}, []
+    for line in axes.lines:
+        x, y = np.asarray(line.get_xydata(), float).T
+        if not str(line.get_label()).startswith("_") and len(set(x)) == len(x):
+            named[line.get_label()] = pd.Series(y, x)
+        else:
+            marks += zip(x, y, strict=True)
+    chart = Chart(
+        "",
+        axes.get_title("left") or axes.get_title(),
+        axes.get_xlabel(),
+        axes.get_ylabel(),
+        pd.DataFrame(named),
+        marks=marks,
+        scales={"x": axes.get_xscale(), "y": axes.get_yscale()},
+    )
+    figure, png = axes.figure, io.BytesIO()
+    assert isinstance(figure, Figure)
+    figure.savefig(png, format="png", dpi=_DPI)
+    pyplot.close(figure)
+    return _picture(png.getvalue(), chart)
+
+
+def _picture(png: bytes, chart: Chart) -> Picture:
     # A palette makes the file a quarter of the size, which keeps the notebooks small.
-    image = Image.open(io.BytesIO(rendered(chart, "png"))).convert("RGB")
-    small = io.BytesIO()
+    image, small = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
     image.quantize(64, Image.Quantize.MAXCOVERAGE).save(small, "png")
     return Picture(small.getvalue(), describe(chart), chart)
 
@@ -125,8 +165,8 @@ def _on_grid(values: Floats) -> list[float]:
 
 def rendered(chart: Chart, kind: str) -> bytes:
     """A chart as a file: png, svg or pdf."""
-    with style.context(["default", _STYLE]):
-        figure = Figure(figsize=_INCHES, layout="constrained")
+    with style.context(["default", STYLE, _PLAIN]):
+        figure = Figure()
         axes = figure.subplots()
         handles = _draw(axes, chart)
         axes.set(
@@ -143,7 +183,7 @@ def rendered(chart: Chart, kind: str) -> bytes:
             columns = len(labels) if sum(widths) < 95 else max(1, 95 // max(widths))
             figure.legend(handles, labels, loc="outside lower center", ncols=columns)
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=130)
+        figure.savefig(buffer, format=kind, dpi=_DPI)
     return buffer.getvalue()
 
 
@@ -162,23 +202,21 @@ def _draw(axes: Axes, chart: Chart) -> list[Line2D]:
         colour, marker = COLOURS[i % len(COLOURS)], _MARKERS[i % len(_MARKERS)]
         dots = ".-" if len(column) < 15 else "-" if i < len(COLOURS) else ":"
         handles += axes.plot(
-            column.index, column.astype(float), dots, color=colour, label=str(name)
+            column.index, column.astype(float), dots, color=colour, mfc=colour, label=str(name)
         )
         if chart.others is not None and name in chart.others:
             axes.plot(chart.others.index, chart.others[name], "--", color=colour, linewidth=1.2)
         if chart.printed is not None and name in chart.printed:
-            axes.plot(chart.printed[name].dropna(), marker, color=colour, mfc="white", ms=5)
+            axes.plot(chart.printed[name].dropna(), marker, color=colour)
     if chart.others is not None:
         handles.append(Line2D([], [], ls="--", color="0.3", lw=1.2, label=chart.others_label))
     if chart.printed is not None:
-        handles.append(
-            Line2D([], [], ls="", marker="o", color="0.3", mfc="white", label="as printed")
-        )
+        handles.append(Line2D([], [], ls="", marker="o", color="0.3", label="as printed"))
     low, high = axes.get_ylim()
     if low < 0 < high and np.nanmin(chart.curves.to_numpy(float)) < 0:
         axes.axhline(0, color="0.4", linewidth=0.8, zorder=1.5)
     for i, (x, y) in enumerate(sorted(chart.marks)):
-        axes.plot(x, y, "o", color="black", ms=4)
+        axes.plot(x, y, "o", color="black", mfc="black", ms=4)
         axes.annotate(
             f"{x:.5g}" if abs(x) < 1e4 else f"{x:.0f}",
             (x, y),

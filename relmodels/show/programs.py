@@ -46,10 +46,10 @@ class _Steps:
         raise Unsupported("the closed forms hold a transform that has no elementary formula")
 
 
-def program(system: System, free: list[str], fixed: Values) -> dict[str, Any]:
+def program(system: System, free: list[str], fixed: Values, names: list[str]) -> dict[str, Any]:
     """The steps, the step of each measure, and the rules that a valid point obeys."""
     steps, forms = _Steps(free), Derivation(system, fixed)
-    measures = [steps(form) for form in forms.values()]
+    measures = [steps(forms[name]) for name in names]
     fixed = {**fixed, **{name: system.parameters[name] for name in system.sizes}}
     parameters = {name: sympy.nsimplify(value, rational=True) for name, value in fixed.items()}
     rules: dict[sympy.Expr, tuple[str, bool]] = {}

@@ -12,6 +12,7 @@ from .pdflatex import for_pdflatex
 from .words import escaped, in_html, inline_html
 
 _SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "to": "→", "infty": "∞"}
+_SIGNS |= {"ge": "≥", "geq": "≥", "le": "≤", "leq": "≤", "dots": "…", "cdots": "…", "times": "×"}
 
 
 class Both(NamedTuple):

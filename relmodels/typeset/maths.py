@@ -206,13 +206,17 @@ class Equations:
         return f"$$\\begin{{aligned}}\n{self.body()}\n\\end{{aligned}}$$"
 
 
-def equations(forms: Mapping[Any, Any], letter: str = "F") -> Equations:
+def equations(
+    forms: Mapping[Any, Any], letter: str = "F", names: Mapping[str, str] | None = None
+) -> Equations:
     """Set SymPy expressions beside their left-hand sides: symbols, or LaTeX of your own.
 
-    Long factors are named with ``letter``.
+    Long factors are named with ``letter``. ``names`` has your own LaTeX for some symbols.
     """
     short, factors = named_factors(forms, letter)
     lines = []
     for left, form in (*short.items(), *factors.items()):
-        lines += broken(left if isinstance(left, str) else latex(left), latex_terms(form))
+        lines += broken(
+            left if isinstance(left, str) else latex(left, names), latex_terms(form, names)
+        )
     return Equations(tuple(lines))

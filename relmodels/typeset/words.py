@@ -31,6 +31,17 @@ def greek(text: str) -> str:
     return NAME.sub(letter, text.replace("**", "^")).replace("*", "·")
 
 
+def scripted(text: str) -> str:
+    """Lower the digits that end a name of one or two letters, and raise a whole power.
+
+    >>> scripted("2·p1^2 + B'_0 + unit12 + x^2.5")
+    "2·p₁² + B'₀ + unit12 + x^2.5"
+    """
+    lowered, raised = (str.maketrans("0123456789", to) for to in ("₀₁₂₃₄₅₆₇₈₉", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    text = re.sub(r"\b([^\W\d_]{1,2}'?)_?(\d+)\b", lambda m: m[1] + m[2].translate(lowered), text)
+    return re.sub(r"\^(\d+)(?![\w.^])", lambda m: m[1].translate(raised), text)
+
+
 def number(value: Any, digits: int = 6) -> str:
     """A result to some significant digits. A probability short of 1 is not rounded up to it."""
     if value is None or (isinstance(value, float) and math.isnan(value)):

@@ -14,7 +14,7 @@ def activation_standby(v):
     moves += [(i, i - 2, mu) for i in range(2, last, 2)] + [(last, last - 1, mu)]
     x = oracle.stationary(last + 1, moves)
     C0, C1, C2, C3, IC0 = (v.get(name, 0) for name in ("C0", "C1", "C2", "C3", "IC0"))
-    costs = C1 * (1 - x[0]) + C2 * lam * x[0] + C3 * sum(x[1:last:2]) + N * IC0
+    costs = C1 * (1 - x[0]) + C2 * lam * x[0] + C3 * sum(x[1::2]) + N * IC0
     up = 1 - x[last]
     return {
         "mtsf": oracle.mtsf(last + 1, moves, {last}),
@@ -30,8 +30,8 @@ def server_refreshment(v):
     moves += [(i, j, mu) for i, j in ((1, 2), (4, 5), (6, 5))]
     moves += [(i, j, phi) for i, j in ((2, 1), (5, 6), (7, 6))]
     x = oracle.stationary(8, moves)
-    up, tiring = sum(x[:3]), x[1] + x[4] + x[6]
-    profit = 10000 * up - 600 * (tiring + x[3]) - 500 * lam * x[0] - 300 * mu * tiring
+    up, busy, counted = sum(x[:3]), x[1] + x[3] + x[4] + x[6], mu * (x[1] + x[4])
+    profit = 10000 * up - 600 * busy - 500 * lam * x[0] - 300 * counted
     return {"mtsf": oracle.mtsf(8, moves, {3, 4, 5, 6, 7}), "availability": up, "profit": profit}
 
 

@@ -1,10 +1,14 @@
 summary: >-
-  The three tables belong to failure rates 10/9 times those printed, and three cut-offs do not follow
-  from the paper's formulas. The formula for the MTSF needs further terms from four spares on.
+  The three tables belong to failure rates 10/9 times those printed, which lowers the MTSF by up to 23%. Time in activation is called down
+  but counted as up, and the advice of Fig. 10 depends on that. The MTSF lacks terms from four spares on, and three cut-offs are off by under 1%.
+  At the parameters in our copy, the advice of Fig. 8 is reversed.
 
 quantities:
   mtsf: MTSF
   availability: availability
+  busy: busy period
+  visits: visits
+  activation: activation time
   profit: profit
   C0 at profit(N) = profit(N+1): the revenue $C_0$ above which one more spare pays
   IC0 at profit(N) = profit(N+1): the installation cost $IC_0$ below which one more spare pays
@@ -22,15 +26,30 @@ findings:
   - id: failure-rates
     title: The tables belong to $\lambda = 1/9, 2/9, \dots, 1$.
     certainty: paper
+    size: >-
+      All 81 values change: the MTSF is printed up to 23% too low, the availability up to 0.042, and the profit up to 72.
     says: >-
       For one spare, eq. 14-15 give an MTSF of 6.5432 at $\lambda = 0.9$, and the printed 6.2 at
-      $\lambda = 1$. Every entry is obtained at 10/9 of its printed rate.
-    under: C3 is also charged in the failed state
+      $\lambda = 1$. Every entry is obtained at 10/9 of its printed rate. The corrected profits keep the paper's
+      $AT$, which includes the failed state.
     values: [{item: Table 1}, {item: Table 2}, {item: Table 3}]
+
+  - id: down-states
+    title: The activation states are called down, and counted as up.
+    certainty: paper
+    size: The first availability is 0.88 by the equations and 0.72 by the words, and the advice of Fig. 10 reverses.
+    says: >-
+      Section 1.3 says that “states 1,3,5. . . 2N-1 are down states”. Eq. 16-17 and 20 count them as available, and so do all the
+      numbers. An activating system then earns revenue and cannot fail, so slow activation pays. If it earns nothing, the profit of
+      Fig. 10 rises with $\beta$, and is negative throughout.
+
+      The paper does not show which it means. Our corrections follow its equations.
 
   - id: mtsf-any-n
     title: The numerator of the MTSF lacks terms for $N \ge 4$.
     certainty: paper
+    size: >-
+      In the first row of Table 1, four spares would get 703.3 for 756.7.
     says: >-
       The recursion of eq. 13 also gives products of the terms under each sum. At $N = 4$ the first
       bracket lacks $p_{23} p_{42} p_{67} p_{86}$. The tables stop at $N = 3$ and are not affected.
@@ -50,23 +69,27 @@ findings:
             \boxed{\left(1 - \sum_{i=2}^N p_{2i-2,2i-1} p_{2i,2i-2}\right)} \\
             &\quad + \mu_2 \boxed{\left(1 - \sum_{i=3}^N p_{2i-2,2i-1} p_{2i,2i-2}\right)} \dots \end{aligned}
           corrected: >-
-            \begin{aligned} N^{(N)} &= (\mu_0 + \mu_1) \boxed{E_0} + \mu_2 \boxed{E_1} \dots, \\
-            E_k &= E_{k+1} - p_{2k+2,2k+3} p_{2k+4,2k+2} E_{k+2}, \\ E_{N-1} &= E_N = 1 \end{aligned}
+            \begin{aligned} N^{(N)} &= (\mu_0 + \mu_1) \boxed{E_0} + \mu_{2N} w_N \\
+            &\quad + \sum_{k=1}^{N-1} (\mu_{2k} + p_{2k,2k+1} \mu_{2k+1}) w_k \boxed{E_k}, \\
+            w_k &= \prod_{i=1}^{k} p_{2i-2,2i-1}, \quad E_{N-1} = E_N = 1, \\
+            E_k &= E_{k+1} - p_{2k+2,2k+3} p_{2k+4,2k+2} E_{k+2} \end{aligned}
 
   - id: crossings
     title: Three cut-offs between numbers of spares do not follow.
     certainty: paper
+    size: >-
+      They are off by 0.6%, 0.7% and 0.07%, and the advice stands.
     says: >-
-      The other cut-offs at the same parameters, 3327.22 and 41851.85, are exact with the failed state
-      in $AT$. That same profit gives the last column below. Each of the three is printed
-      twice, and we found no cause.
-    under: C3 is also charged in the failed state
+      The other cut-offs at the same parameters, 3327.22 and 41851.85, are exact. Each of the three is printed twice. We found no
+      cause, among misplaced or exchanged parameters and 60 readings of the profit.
     values: [{item: Fig. 5}, {item: Fig. 6}, {item: Fig. 9, published: [28498.55]}]
 
   - id: last-move
     title: The move into the failed state is not listed.
     certainty: paper
-    says: Eq. 3, 7 and 15 use the move from $2N$ to $2N+1$. No result changes.
+    size: >-
+      No result changes.
+    says: Eq. 3, 7 and 15 use the move from $2N$ to $2N+1$. Eq. 1, 2 and 4 all stop short of it.
     formulas:
       - place: eq. 1
         symbol: q(2N,2N+1)
@@ -89,20 +112,11 @@ findings:
             \begin{aligned} m_{2i-2,2i-1} &= \int_0^\infty t \lambda e^{-(\lambda+\mu)t} dt \\
             &= \frac{\lambda}{(\lambda+\mu)^2}; \quad 1 < i \leq \boxed{N+1} \end{aligned}
 
-  - id: stray-move
-    title: A term names a move that the system does not have.
-    certainty: paper
-    says: By eq. 2 and 7, state 1 leads only to state 2. The term is zero, so no result changes.
-    formulas:
-      - place: eq. 11
-        symbol: Ds
-        shown:
-          printed: D^{(1)}(s) = 1 \boxed{- q_{01}^*(s) q_{10}^*(s)} - q_{01}^*(s) q_{12}^*(s) q_{20}^*(s)
-          corrected: D^{(1)}(s) = 1 - q_{01}^*(s) q_{12}^*(s) q_{20}^*(s)
-
   - id: activation-density
     title: The density of the activation time reads 1.
     certainty: copy
+    size: >-
+      No result changes.
     says: Eq. 4, 5 and 17 use the right one. The matching line of eq. 2 also ends in 1.
     formulas:
       - place: eq. 1
@@ -115,6 +129,8 @@ findings:
   - id: sum-range
     title: The sum of the probabilities starts one case too early.
     certainty: copy
+    size: >-
+      No result changes.
     says: At $s = 1$ it exceeds 1, since $p_{01} = 1$. Eq. 6 has the strict sign.
     formulas:
       - place: eq. 3
@@ -131,6 +147,8 @@ findings:
   - id: first-case
     title: The first mean time is given for $i = 0$.
     certainty: copy
+    size: >-
+      No result changes.
     says: It is $m_{01}$, and eq. 1 and 2 have $i = 1$.
     formulas:
       - place: eq. 4
@@ -142,6 +160,8 @@ findings:
   - id: sum-index
     title: The sum of the mean times has $j$ for $i$.
     certainty: copy
+    size: >-
+      No result changes.
     says: The line runs to $j = N + 1$, and there is no state $2N + 2$. Eq. 3 has $i$ here.
     formulas:
       - place: eq. 6
@@ -153,6 +173,8 @@ findings:
   - id: mtsf-index
     title: A product in the MTSF ends on the wrong move.
     certainty: copy
+    size: >-
+      No result changes.
     says: It follows the path up to state $2N - 2$, as the next term does to $2N$.
     formulas:
       - place: eq. 14
@@ -164,6 +186,8 @@ findings:
   - id: denominator
     title: The common denominator has two wrong indices.
     certainty: copy
+    size: >-
+      No result changes.
     says: There is no move from $2i$ to $2i - 3$, and the next product has $p_{42}$ too many. Table 2 uses the right form.
     formulas:
       - place: eq. 19
@@ -194,6 +218,8 @@ findings:
   - id: working-state
     title: The activation time includes a working state.
     certainty: copy
+    size: >-
+      No result changes.
     says: >-
       Its last three terms repeat those of eq. 24. The paper's profits have the first and the third,
       but not the time in state $2N$.
@@ -222,20 +248,20 @@ findings:
   - id: installation
     title: The cut-offs in the installation cost do not follow from the parameters in our copy.
     certainty: copy
+    size: >-
+      The advice of Fig. 8 reverses: one spare is best at any cost.
     says: >-
-      There a further spare lowers the profit even when it is free, on either reading of $AT$. We
-      found no cause. No other printed value confirms these parameters, so one may be misread.
+      There a further spare lowers the profit even when it is free. With every term of eq. 26 in our copy the lines
+      cross at 1.36 and 5.19. We found no cause. No other printed value confirms these parameters, so one may be misread.
     values: [{item: Fig. 8}]
 
   - id: failed-state
-    title: Five cut-offs are exact if $AT$ includes the failed state.
+    title: The activation time $AT$ includes the failed state.
     certainty: reading
+    size: Without it, the first profit would be 1027.2 and not 1003.2.
     says: >-
-      Eq. 26 prints that term, and Table 3 uses it, so these five need no correction. We read
-      “activation time” as the time in the activation states alone. The last column shows what that
-      choice of ours would change; in Fig. 10 the profit would stay positive. In Table 3 it would
-      add $200(1 - A_0)$.
-    values: [{item: Fig. 7}, {item: Fig. 9, published: [41851.85]}, {item: Fig. 10}]
+      Its name suggests the time in the activation states alone. But eq. 26 prints the term for the failed state, and Table 3 and five
+      exact cut-offs use it. It is the paper's definition, and every number here keeps it.
 
 equations:
   - {place: eq. 1, about: the transition densities}
@@ -250,7 +276,7 @@ equations:
   - {place: eq. 8, about: the MTSF as a limit, verdict: holds, why: The chapter takes the limit.}
   - {place: eq. 9, about: "$N^{(1)}(s)$"}
   - {place: eq. 10, about: "$N^{(N)}(s)$"}
-  - {place: eq. 11, about: "$D^{(1)}(s)$"}
+  - {place: eq. 11, about: "$D^{(1)}(s)$", why: "Its term in $q_{10}^*(s)$ is zero, since state 1 leads only to state 2."}
   - {place: eq. 12, about: "$D^{(2)}(s)$"}
   - {place: eq. 13, about: "$D^{(N)}(s)$", why: "At $N = 2$ it is eq. 12, with $D^{(0)}(s) = 1$."}
   - {place: eq. 14, about: the numerator of the MTSF, why: The first two terms hold for $N \le 3$.}
@@ -291,21 +317,21 @@ conclusions:
   - place: Fig. 4
     quote: in addition to increasing the number of standby units, the failure rate also causes a decline in profit
     verdict: holds in part
-    certainty: reading
+    certainty: paper
     why: >-
-      The profit falls with $\lambda$. With the paper's $AT$, two spares earn more than one at
-      $\lambda = 0.2$, as in its Table 3. With ours, each spare lowers the profit in every row.
+      The profit falls with $\lambda$. But at $\lambda = 0.2$ two spares earn more than one: 623.17 against 618.12 in the paper's
+      Table 3. The corrected table agrees.
   - place: Fig. 5-6
     quote: when  $C_0$  is greater than 46057.23 but less than 135115.74, the system with two standby units is most beneficial
     verdict: holds in part
     certainty: paper
     why: >-
-      One spare is best below that range and three above it, as the paper says. With its $AT$ the range
+      One spare is best below that range and three above it, as the paper says. The range
       is from 46331.46 to 134206.57.
   - place: Fig. 7
     quote: the value of  $C_0$  is not less than 3327.22 to make the system always profitable
     verdict: holds
-    why: It is exact for one spare, the best number there, with the paper's $AT$.
+    why: It is exact for one spare, the best number there.
   - place: Fig. 8
     quote: Three units should be taken as standby when the installation cost is less than 197.5.
     verdict: fails
@@ -319,22 +345,22 @@ conclusions:
     quote: One unit should be taken as a standby if  $C_2 < 28498.55$
     verdict: holds in part
     certainty: paper
-    why: With the paper's $AT$ the cut-off is 28478.54. Above it two spares are best while there is a profit, as the paper says.
+    why: The cut-off is 28478.54. Above it two spares are best while there is a profit, as the paper says.
   - place: Fig. 9
     quote: the profit becomes negative if more than 2 units are used as standby
     verdict: holds in part
     certainty: paper
-    why: With the paper's $AT$, three spares still earn 166 at $C_2 = 28498.55$. They make a loss only above 34167.
+    why: Three spares still earn 166 at $C_2 = 28498.55$. They make a loss only above 34167.
   - place: Fig. 9
     quote: $C_2$  should not exceed 41851.85 for the system to be profitable
     verdict: holds
-    why: It is exact for two spares, with the paper's $AT$.
+    why: It is exact for two spares.
   - place: Fig. 10
     quote: The value of  $\beta$  should be less than 0.694 for  $N=1$
     verdict: holds
     why: >-
-      So do 0.327 and 0.19 for two and three spares, with the paper's $AT$. Slow activation pays only
-      because an activating system earns revenue.
+      So do 0.327 and 0.19 for two and three spares. Slow activation pays only
+      because the equations count it as up time (finding 2).
   - place: Section 5
     quote: The results match the results obtained by Batra and Taneja [1].
     verdict: cannot be tested
@@ -349,5 +375,5 @@ conclusions:
     verdict: holds in part
     certainty: copy
     why: >-
-      The text gives none for the failure rate, though Fig. 4, which our copy lacks, may mark it. With
-      the paper's $AT$ the profit is zero at $\lambda = 0.694$, 0.617 and 0.533 for one, two and three spares.
+      The text gives none for the failure rate, though Fig. 4, which our copy lacks, may mark it. The
+      profit is zero at $\lambda = 0.694$, 0.617 and 0.533 for one, two and three spares.

@@ -4,59 +4,45 @@ from functools import cache, lru_cache
 from numbers import Integral
 from pathlib import Path
 
-import numpy as np
-
-from ...api import Model, load
-from ...model.errors import ModelError
-from ...model.measures import Count, TimeIn
-from ...model.transitions import Numbered
-from ...model.values import Values
-
-
-@cache
-def family() -> Model:
-    """The system with the number of spares N as a parameter."""
-    return load(Path(__file__).with_name("model.yaml"))
+from relmodels import Model, ModelError, load
 
 
 @lru_cache(maxsize=8)
 def model(N: int = 1) -> Model:
-    """The system with N spares, under the paper's names for its states.
+    """The system with N spares. S(2i) works with i units failed, and S(2i-1) activates a spare.
 
-    S(2i) works with i units failed, and S(2i-1) is activating a spare.
-    As in the paper's eq. 16-17, ``availability`` counts the activation states. ``operating`` is
-    the time in which a unit really works.
+    As in the paper's eq. 16-17, ``availability`` counts the activation states; ``operating`` does
+    not. The paper's AT (eq. 26) adds the failed state to ``activation``, so its own measures are
+    ``paper_activation`` and ``paper_profit``.
     """
     if not isinstance(N, Integral) or N < 1:
         raise ModelError(f"the number of spares N must be a whole number, 1 or more, not {N!r}")
-    member = family().member({"N": N})
-    declared, states = member.declaration(), np.arange(len(member.states))
-    del declared["parameters"]["N"]
-    rates = [weight.text for weight in member.weights.expressions]
-    measures = {
-        name: {"time_in": np.isin(states, measure.states)}
-        if isinstance(measure := member.measures[name], TimeIn)
-        else {"count": [("S0", "S1")]}
-        if isinstance(measure, Count)
-        else text.replace("N*", f"{N}*")
-        for name, text in declared["measures"].items()
-    }
+    S = [f"S{i}" for i in range(2 * N + 2)]
+    arrows = [(S[0], S[1], "lambda")]
+    for i in range(2, 2 * N + 1, 2):
+        arrows += [(S[i - 1], S[i], "beta"), (S[i], S[i + 1], "lambda"), (S[i], S[i - 2], "mu")]
+    arrows += [(S[-1], S[-2], "mu")]
     return Model(
-        name=f"{member.name}, N = {N}",
-        parameters=declared["parameters"],
-        states=[f"S{i}" for i in range(len(states))],
+        name=f"Cold standby with activation time, N = {N}",
+        parameters={"lambda": 0.1, "mu": 0.2, "beta": 0.3}
+        | {"C0": 1500, "C1": 300, "C2": 100, "C3": 200, "IC0": 100},
+        states=S,
         initial="S0",
-        up=member.is_up,
-        transitions=Numbered(
-            member.source, member.target, [rates[k] for k in member.weights.row.tolist()]
-        ),
-        measures=measures,
+        up=S[:-1],
+        transitions=arrows,
+        measures={
+            "operating": {"time_in": S[::2]},
+            "activation": {"time_in": S[1:-1:2]},
+            "busy": {"time_in": S[1:]},
+            "visits": {"count": [("S0", "S1")]},
+            "profit": f"C0*availability - C1*busy - C2*visits - C3*activation - {N}*IC0",
+            "paper_activation": {"time_in": S[1::2]},
+            "paper_profit": f"C0*availability - C1*busy - C2*visits - C3*paper_activation - {N}*IC0",
+        },
     )
 
 
-def best_spares(parameters: Values | None = None, most: int = 10, measure: str = "profit") -> int:
-    """The N from 1 to ``most`` with the greatest measure or expression; the least one on a tie."""
-    return max(
-        range(1, max(most, 1) + 1),
-        key=lambda N: model(N).value(measure, parameters),
-    )
+@cache
+def family() -> Model:
+    """The same system as a model file, in which the number of spares N is a parameter."""
+    return load(Path(__file__).with_name("model.yaml"))

@@ -18,3 +18,6 @@ measures:
   busy: {time_in: down > 0}
   visits: {count: [["down=0,working=1", "down=1,working=0"]]}
   profit: C0*availability - C1*busy - C2*visits - C3*activation - N*IC0
+  # The paper's activation time (eq. 26) and its profit also count the failed state.
+  paper_activation: {time_in: working == 0}
+  paper_profit: C0*availability - C1*busy - C2*visits - C3*paper_activation - N*IC0

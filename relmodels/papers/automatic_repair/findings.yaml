@@ -1,6 +1,13 @@
 summary: >-
-  Two signs in the denominator of the MTSF are reversed, and the repairman's busy period leaves out the
-  time in $S_6$. One probability and one mean time also need correcting.
+  The printed MTSF does not follow from the paper's recursions: at our values it is 25 where they give 270. The repairman's busy period leaves out a state.
+  Two working units fail at the rate of one, which nearly triples the MTSF. Three long results cannot be read in our copy, and their right forms are given.
+
+quantities:
+  mtsf: MTSF
+  availability: availability
+  machine_busy: machine busy
+  repairman_busy: repairman busy
+  profit: profit
 
 notation:
   p465: p_{4^{(6)}5}
@@ -9,15 +16,23 @@ notation:
   p565: p_{5^{(6)}5}
   m565: m_{5^{(6)}5}
   q565: q_{5^{(6)}5}
+  mu4prime: \mu'_4
+  mu5prime: \mu'_5
+  N1: N_1(0)
+  N2: N_2(0)
+  D1: D_1'(0)
 
 findings:
   - id: two-signs
-    title: Two signs in $D(s)$ are reversed.
+    title: Two signs in $D(s)$ are reversed, and the numerator of the MTSF does not follow.
     certainty: paper
+    size: At our values the printed forms give an MTSF of 25, or 206 with $D(s)$ mended. It is 269.9.
     says: >-
-      Failure is certain, so $N(0)/D(0)$ must be 1, and with the printed signs it is not. The paper's
-      $D'(0) - N'(0)$ carries both signs on: its coefficient of $m_{12}$ begins with $+p_{10}$, and
-      that of $m_{34}$ with $+p_{10}p_{13}p_{31}$. The chapter derives its right form.
+      Failure is certain, so $N(0)/D(0)$ must be 1. With the printed signs it is 0.121 at our values: $\lambda = 0.1$, $\alpha = 0.05$,
+      $\gamma = 0.5$ and $h = 0.25$. The paper's $D'(0) - N'(0)$ carries the signs on, for its coefficient of $m_{12}$ is exactly what they give.
+
+      Most of its other coefficients follow from neither $D(s)$, so we give the numerator anew. The MTSF is that over the corrected $D(0)$. Our copy has lost one sign
+      in the numerator, at a line break. We show a plus; with a minus the MTSF still rounds to 25 and 206.
     formulas:
       - place: MTSF (transform)
         symbol: D
@@ -25,10 +40,29 @@ findings:
         corrected: >-
           D = q24*q42 + q42*q13*q21*q34 - q42*q13*q31*q24 + q13*q31 - 1 + q12*q21
           + q01*q10 - q01*q10*q24*q42
+      - place: MTSF (numerator)
+        symbol: slope
+        corrected: >-
+          slope = -mu0*[(1 - p13*p31)^2 - p10*(p12 + p13*p31*p34)] - mu1*[1 - p13*p31 + p12 + p13*p31*p34]
+          - mu3*p13*[1 - p13*p31 + p12 + p34]
+        shown:
+          printed: >-
+            \begin{aligned} &D'(0) - N'(0) = \\
+            &\quad \mu_0 [p_{10}p_{13}p_{31} - p_{10} - p_{12} - p_{12}p_{13}p_{34} - p_{12}p_{13}p_{34}p_{31} - p_{13}p_{24}^2] \\
+            &\quad + m_{10} [p_{12} - p_{13}p_{24}^2] + m_{12} [p_{10} - 2p_{12} - p_{13}p_{34} - p_{13}p_{34}p_{31}] \\
+            &\quad + m_{13} [p_{10}p_{13}p_{34} + 2p_{13}p_{24}^2 + p_{10}p_{31} - p_{12}p_{13}p_{34} - p_{24}^2 - p_{12}p_{34}] \\
+            &\quad + m_{31} [p_{10}p_{13}p_{34} + 2p_{13}^2p_{31} + p_{10}p_{31} \boxed{+} p_{12}p_{13}p_{34}] \\
+            &\quad + m_{34} [p_{10}p_{13}p_{31} - p_{12}p_{13}p_{34} - 2p_{13}p_{34} - p_{12}p_{13}] \end{aligned}
+          corrected: >-
+            \begin{aligned} &D'(0) - N'(0) = \\ &\quad \boxed{\begin{array}{l} -\mu_0 [(1 - p_{13}p_{31})^2 - p_{10}(p_{12} + p_{13}p_{31}p_{34})] \\
+            - \mu_1 [1 - p_{13}p_{31} + p_{12} + p_{13}p_{31}p_{34}] \\
+            - \mu_3 p_{13} [1 - p_{13}p_{31} + p_{12} + p_{34}] \end{array}} \end{aligned}
 
   - id: time-in-s6
     title: The repairman's time in $S_6$ is left out.
     certainty: paper
+    size: >-
+      At our values his busy period is 0.0330 without it, and 0.0394 with it.
     says: >-
       The paper's kernel has the machine under repair in $S_6$, on the way from $S_4$ and from $S_5$,
       but its free terms count only $S_3$ and $S_4$. From $S_4$ the repair lasts not $\mu_4$ but $\bar h$, the mean of
@@ -61,9 +95,31 @@ findings:
             w_4 &= p_{13}p_{52}(p_{12} + p_{34} - p_{12}p_{34}) \\
             w_5 &= p_{12}^2 + p_{13}p_{34}(p_{12} + p_{34} + p_{12}p_{31}) \end{aligned}
 
+  - id: one-rate
+    title: Two working units fail at the rate of one.
+    certainty: paper
+    size: At our values the MTSF is 269.9 by the equations, and 92.6 by the words.
+    says: >-
+      The notations define $\lambda$ as the “Constant failure rate of a unit”, and two units work in $S_0$, $S_1$ and $S_3$. The kernel
+      has $\lambda$ there, not $2\lambda$, just as in $S_2$ and $S_4$, where one works.
+
+      The paper does not show which it means. Our corrections follow its equations.
+
+  - id: partly-up
+    title: The availability counts one partly up state and not the other.
+    certainty: paper
+    size: At our values it is 0.973, against 0.984 with both and 0.938 with neither.
+    says: >-
+      The paper says that “S2 and S4 are in partial up-state”. If that is available, $Av_4(t)$ needs
+      the term $M_4(t) = e^{-\lambda t} \bar H(t)$. If it is not, $Av_2(t)$ should lose $M_2(t)$.
+
+      Here too our corrections follow its equations.
+
   - id: return-to-s5
     title: The probability of a return to $S_5$ is $1 - g^*(\alpha)$.
-    certainty: paper
+    certainty: copy
+    size: >-
+      No result carries it on.
     says: >-
       It must add up to 1 with $p_{52} = g^*(\alpha)$. The paper's particular case,
       $\alpha/(\alpha + \gamma)$, is right.
@@ -74,7 +130,9 @@ findings:
 
   - id: misplaced-m21
     title: $m_{21}$ equals $m_{10}$, not $m_{01}$.
-    certainty: paper
+    certainty: copy
+    size: >-
+      No result carries it on.
     says: The paper gives $dQ_{21}$ and $dQ_{10}$ the same form, and its particular case has $m_{10} = m_{21}$.
     formulas:
       - place: Mean Sojourn Times (moves)
@@ -87,6 +145,8 @@ findings:
   - id: lost-squares
     title: Three squares are missing from $N_3(0)$.
     certainty: copy
+    size: >-
+      No other result depends on it.
     says: With them it solves the printed recursions exactly, and so gives the time in $S_3$ and $S_4$.
     formulas:
       - place: Busy Period of Repairman (numerator)
@@ -110,6 +170,8 @@ findings:
   - id: lost-bar
     title: A bar is missing from $G$.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: The machine fails while the repair is unfinished. The paper's particular case follows with the bar.
     formulas:
       - place: Transition Probabilities (kernel from S5)
@@ -122,6 +184,8 @@ findings:
   - id: one-sign
     title: A sign in $m_{4^{(6)}5}$ is reversed.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: The paper's particular case follows from the right sign.
     formulas:
       - place: Mean Sojourn Times (moves)
@@ -134,31 +198,29 @@ findings:
   - id: lambda-for-gamma
     title: $\lambda$ stands for $\gamma$ in $p_{52}$ and $m_{52}$.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: No unit works in $S_5$, and the paper's general forms have no $\lambda$.
     formulas:
       - {place: Particular Cases (probabilities), symbol: p52, corrected: p52 = gamma/(alpha + gamma)}
     consequences:
       - {place: Particular Cases (moves), symbol: m52, corrected: m52 = gamma/(alpha + gamma)^2}
 
-  - id: integral-signs
-    title: The free terms need no integral sign.
+  - id: restarts
+    title: A repair starts anew when another unit fails.
     certainty: reading
+    size: Exponential times hide this. With fixed times, at our means, the MTSF is 207 with the restarts and 328 without.
+    says: >-
+      The notations have a symbol for “Repair of failed unit continuous from previous state”, but the kernel takes $S_2$ and $S_5$ as regenerative,
+      so no such repair goes on. Our copy lacks the diagram, which would show where the symbol stands.
+
+  - id: integral-signs
+    title: The free terms are written with an integral sign.
+    certainty: reading
+    size: No result changes.
     says: >-
       $Av_0(t)$ is a probability that starts at 1, so $M_0(0)$ must be 1. We read all the $M_i$, $U_i$
       and $V_i$ as their integrands, whose integrals are the $\mu_i$ of the paper's results.
-    formulas:
-      - place: Availability (free terms)
-        symbol: M0_t
-        shown:
-          printed: M_0(t) = \boxed{\int_0^t} e^{-\lambda t} \boxed{d(t)}
-          corrected: M_0(t) = e^{-\lambda t}
-
-  - id: partly-up
-    title: The availability counts $S_2$ but not $S_4$.
-    certainty: reading
-    says: >-
-      One unit works in each, and the paper calls both partially up. If that is available, $Av_4(t)$ needs
-      the term $M_4(t) = e^{-\lambda t} \bar H(t)$. If it is not, $Av_2(t)$ should lose $M_2(t)$.
 
 equations:
   - place: Transition Probabilities (kernel)
@@ -180,11 +242,10 @@ equations:
   - place: MTSF (limit)
     about: $[D'(0) - N'(0)]/D(0)$
     verdict: holds
-    why: It gives the MTSF once $D(s)$ is corrected.
+    why: It gives the MTSF once $D(s)$ and the numerator are corrected.
   - place: MTSF (numerator)
     about: $D'(0) - N'(0)$
-    verdict: unreadable
-    why: An operator is missing in the coefficient of $m_{31}$, and that of $m_{10}$ lacks a term that no power restores.
+    why: Our copy has lost a sign in the coefficient of $m_{31}$. It differs with either.
   - {place: Availability (recursions), about: the $Av_i(t)$, why: They leave out $S_4$.}
   - {place: Availability (free terms), about: the $M_i(t)$, why: The integrands hold.}
   - place: Availability (transform)
@@ -196,12 +257,14 @@ equations:
     about: $N_1(0)$
     verdict: unreadable
     why: It has factors $s^{(6)5}$, and the coefficient of $\mu_1$ lacks a term that no power restores.
+    right: [N1, w1, w2]
   - place: Availability (denominator)
     about: $D_1'(0)$
     verdict: unreadable
     why: >-
       We read $p_{213}$ and $p_{231}$ as squares. But its first bracket never closes, it multiplies two
       mean times, and it has no $m_{5^{(6)}5}$.
+    right: [D1, w4, w5]
   - {place: Busy Period of ARM (recursions), about: the $Bp_i(t)$}
   - {place: Busy Period of ARM (free terms), about: the $U_i(t)$, why: We read them as their integrands.}
   - place: Busy Period of ARM (transform)
@@ -213,6 +276,7 @@ equations:
     about: $N_2(0)$
     verdict: unreadable
     why: Its coefficient of $\mu_1$ is that of $N_1(0)$, with the same faults.
+    right: [N2]
   - {place: Busy Period of Repairman (recursions), about: the $Bp'_i(t)$}
   - {place: Busy Period of Repairman (free terms), about: the $V_i(t)$, why: The integrand of $V_3$ holds.}
   - place: Busy Period of Repairman (transform)

@@ -2,8 +2,7 @@
 
 from functools import cache
 
-from ...api import Model
-from ...model.transitions import Transition
+from relmodels import Model, Transition
 
 
 @cache

@@ -2,5 +2,6 @@
 
 ``paper`` gives a folder's printed values their verdicts, ``sheets`` its formulas, and ``findings``
 ties both to the slips. ``errata``, ``corrected`` and ``scores`` write those up.
-``curves`` serves the figures, and ``evidence`` the comparisons in the chapters.
+A chapter reads its model through ``arrows``, draws the ``figures``, compares methods and laws by
+``evidence``, shows ``sliders``, and ends with one of the ``gates``.
 """

@@ -3,20 +3,19 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...model.errors import ModelError
-from ...show.printed import beside
-from ...study.audit.formulas import FormulaRecord
-from ...study.audit.verdict import Printed, Record
+from ...show.printed import beside, typeset
+from ...study.audit.verdict import Record
 from ...typeset.document import Prose, displayed_html
 from ...typeset.maths import Equations
 from ...typeset.table import Table
 from ...typeset.words import in_html
 from . import corrected
 from .corrected import cell
-from .findings import Finding, Review, Slip, Values
+from .findings import Conclusion, Equation, Finding, Slip, Values
 from .paper import Paper
 
 SURE = {
@@ -24,6 +23,10 @@ SURE = {
     "copy": "possibly a fault of our copy",
     "reading": "resting on a reading of ours",
     None: "not yet graded",
+}
+_FOLDS = {
+    "copy": "In doubt: possibly faults of our copy",
+    "reading": "Asides: readings of ours, which correct nothing",
 }
 
 
@@ -57,10 +60,27 @@ def all_findings(paper: Paper) -> list[Finding]:
             slips = (Slip(place=f.place, symbol=f.symbol),)
             says = f.note or "It differs from the model."
             found.append(Finding(id="", title=f.place, certainty=None, says=says, formulas=slips))
+    return _surest_first(found)
+
+
+def _surest_first(found: Iterable[Finding]) -> list[Finding]:
     return sorted(found, key=lambda finding: list(SURE).index(finding.certainty))
 
 
-def _slip(review: Review, slip: Slip, record: FormulaRecord) -> str:
+def _texts(paper: Paper, slip: Slip) -> tuple[str, list[str]]:
+    """A printed equation and those that correct it: as transcribed, or else as the check found."""
+    for sheet in paper.sheets:
+        for line in paper.lines(sheet):
+            symbol = line.formula.partition("=")[0].strip()
+            if (line.comment, symbol) == (slip.place, slip.symbol) and slip.corrections(sheet):
+                return line.formula, slip.corrections(sheet)
+    record = next(r for r in paper.formulas() if (r.place, r.symbol) == (slip.place, slip.symbol))
+    mended = (record.mended or str(record.derived).replace("**", "^")).split("; ")
+    right = [line if "=" in line else f"{slip.symbol} = {line}" for line in mended]
+    return f"{slip.symbol} = {record.printed}", right
+
+
+def _slip(paper: Paper, slip: Slip) -> str:
     """The formula as printed, above its correction."""
     if slip.shown:
         pair = [
@@ -68,23 +88,21 @@ def _slip(review: Review, slip: Slip, record: FormulaRecord) -> str:
             for x in (slip.shown.printed, slip.shown.corrected)
         ]
     else:
-        mended = record.mended or str(record.derived).replace("**", "^")
-        lines = [
-            line if "=" in line else f"{record.symbol} = {line}" for line in mended.split("; ")
-        ]
+        printed, right = _texts(paper, slip)
         try:
-            rows = beside(f"{record.symbol} = {record.printed}", lines, review.notation, slip.left)
+            rows = beside(printed, right, paper.review.notation, slip.left)
             pair = [displayed_html(Equations(tuple(some))) for some in rows]
         except ModelError:  # a symbol from Python may be any label
-            pair = [
-                f"<p><code>{in_html(text)}</code></p>" for text in (str(record.printed), mended)
-            ]
-    pair = [re.sub(r"\s*\n\s*", " ", part) for part in pair]
-    should = "and on our reading should be" if record.certainty == "reading" else "and should read"
+            pair = [f"<p><code>{in_html(text)}</code></p>" for text in (printed, "; ".join(right))]
     return (
-        f'<div class="rm-slip"><p>Our copy of {in_html(record.place)} reads</p>{pair[0]}'
-        f"<p>{should}</p>{pair[1]}</div>"
+        f'<div class="rm-slip"><p>Our copy of {in_html(slip.place)} reads</p>{_one_line(pair[0])}'
+        f"<p>and should read</p>{_one_line(pair[1])}</div>"
     )
+
+
+def _one_line(part: str) -> str:
+    """In Markdown, a blank or indented line would end the HTML."""
+    return re.sub(r"\s*\n\s*", " ", part)
 
 
 def _grade(certainty: str | None) -> str:
@@ -97,17 +115,9 @@ def _folded(summary: str, *parts: str) -> str:
     )
 
 
-def _corrected(paper: Paper, record: Record) -> Record:
-    finding = paper.review.of_value(record)
-    if finding is None or finding.under is None:
-        return record
-    printed = Printed(record.item, record.quantity, record.parameters, "")
-    return replace(record, computed=paper.deviations[finding.under](printed))
-
-
 def _values(paper: Paper, finding: Finding) -> list[Record]:
     return [
-        _corrected(paper, r)
+        r
         for r in paper.records()
         if r.verdict != "reproduced"
         and (r.finding or "") == finding.id
@@ -115,23 +125,63 @@ def _values(paper: Paper, finding: Finding) -> list[Record]:
     ]
 
 
-def _finding(paper: Paper, number: int, finding: Finding) -> Iterator[str]:
-    review, records = paper.review, {(r.place, r.symbol): r for r in paper.formulas()}
-    grade = _grade(finding.certainty)
-    title = Prose(finding.title).html()
-    yield f'<p class="rm-finding"><strong>{number}. {title}</strong> {grade}</p>'
+def _headline(number: int, finding: Finding) -> str:
+    title, size = (Prose(words).html() for words in (finding.title, finding.size))
+    return f"<strong>{number}. {title}</strong> {size}"
+
+
+def _grounds(paper: Paper, finding: Finding) -> Iterator[str]:
+    """What a finding says, with the formulas and the values that it corrects."""
     yield from (f"<p>{Prose(part).html()}</p>" for part in finding.says.strip().split("\n"))
-    yield from (_slip(review, slip, records[slip.place, slip.symbol]) for slip in finding.formulas)
+    yield from (_slip(paper, slip) for slip in finding.formulas)
     if finding.consequences:
         places = _and(dict.fromkeys(slip.place for slip in finding.consequences))
-        slips = (_slip(review, s, records[s.place, s.symbol]) for s in finding.consequences)
+        slips = (_slip(paper, slip) for slip in finding.consequences)
         yield _folded(f"It carries over to {places}", *slips)
-    values = _values(paper, finding)
-    if tabled := Counter(r.item for r in values if r.item in review.tables):
+    values, tables = _values(paper, finding), paper.review.tables
+    if tabled := Counter(r.item for r in values if r.item in tables):
         counts = (f"{count} values of {item}" for item, count in tabled.items())
         yield f"<p>It changes {in_html(_and(counts))}.</p>"
-    if loose := [r for r in values if r.item not in review.tables]:
-        yield corrected.listed(review, loose, paper.records())._repr_html_()
+    if loose := [r for r in values if r.item not in tables]:
+        yield corrected.listed(paper.review, loose, paper.records())._repr_html_()
+
+
+def _notice(paper: Paper, numbered: Sequence[tuple[int, Finding]], brief: bool) -> Iterator[str]:
+    """The paper's slips, and then the other findings in folds. ``brief`` folds the grounds too."""
+    unsure: dict[str | None, list[str]] = {grade: [] for grade in _FOLDS}
+    for number, finding in numbered:
+        headline, grounds = _headline(number, finding), "".join(_grounds(paper, finding))
+        whole = f'<p class="rm-finding">{headline} {_grade(finding.certainty)}</p>{grounds}'
+        if finding.certainty in unsure:
+            unsure[finding.certainty].append(whole)
+        elif brief and finding.certainty:
+            yield f'<details class="rm-brief"><summary>{headline}</summary>{grounds}</details>'
+        else:
+            yield whole
+    if unread := [e for e in paper.review.equations if e.verdict == "unreadable"]:
+        yield _folded(
+            f"What we could not read in our copy ({len(unread)})", *_unread(paper, unread)
+        )
+    for grade, summary in _FOLDS.items():
+        if unsure[grade]:
+            yield _folded(f"{summary} ({len(unsure[grade])})", *unsure[grade])
+
+
+def _unread(paper: Paper, equations: Sequence[Equation]) -> Iterator[str]:
+    """Each unreadable place, with the lines of ours that give its right form."""
+    ours = [
+        (line.formula.partition("=")[0].strip(), line.formula)
+        for sheet in paper.sheets
+        for line in paper.lines(sheet)
+        if not line.comment
+    ]
+    definitions = dict(reversed(ours))  # a later line for a symbol only checks the first
+    for e in equations:
+        about, why = Prose(e.about).html(), Prose(e.why).html()
+        yield f"<p><strong>{about}</strong>, in {in_html(e.place)}. {why}</p>"
+        if e.right:
+            rows = [row for k in e.right for row in typeset(definitions[k], paper.review.notation)]
+            yield f"<p>The right form is</p>{_one_line(displayed_html(Equations(tuple(rows))))}"
 
 
 def _and(words: Iterable[str]) -> str:
@@ -140,13 +190,17 @@ def _and(words: Iterable[str]) -> str:
 
 
 def findings(paper: Paper, *chosen: str) -> Notice:
-    """The findings, or those with the ``chosen`` ids, under their numbers in the errata."""
-    numbered = list(enumerate(all_findings(paper), 1))
+    """The findings, or those with the ``chosen`` ids, under their numbers in the errata.
+
+    Each slip is a line with its size, which opens on the grounds and the correction.
+    """
+    # The graded findings are shown as they were written, even while a reader changes the model.
+    numbered = list(enumerate(_surest_first(paper.review.findings) or all_findings(paper), 1))
     for name in set(chosen) - {finding.id for _, finding in numbered}:
         raise ModelError(f"{paper.name} has no finding {name!r}")
     numbered = [(k, finding) for k, finding in numbered if not chosen or finding.id in chosen]
     return Notice(
-        "\n".join(part for pair in numbered for part in _finding(paper, *pair)),
+        "\n".join(_notice(paper, numbered, brief=True)),
         "\n".join(
             f"{k}. {f.id} ({f.certainty}): {len(_values(paper, f))} values" for k, f in numbered
         ),
@@ -155,8 +209,7 @@ def findings(paper: Paper, *chosen: str) -> Notice:
 
 def table(paper: Paper, item: str) -> Table:
     """A table in the paper's own layout, with its corrections."""
-    records = [_corrected(paper, record) for record in paper.records(item)]
-    return corrected.table(paper.review, records, paper.review.tables[item])
+    return corrected.table(paper.review, paper.records(item), paper.review.tables[item])
 
 
 def equations(paper: Paper) -> Table:
@@ -178,20 +231,38 @@ def equations(paper: Paper) -> Table:
     return Table(("place", "what it gives", "verdict", "remark"), rows, "Every equation", fold=True)
 
 
+def _claims(chosen: Iterable[Conclusion]) -> str:
+    def item(c: Conclusion) -> str:
+        subject = "On our reading this" if c.certainty == "reading" else "This"
+        grade = _grade(c.certainty) if c.certainty == "copy" else ""
+        return (
+            f"<li>“{Prose(c.quote).html()}” ({in_html(c.place)}) "
+            f"<strong>{subject} {c.verdict}.</strong> {Prose(c.why).html()} {grade}</li>"
+        )
+
+    items = "".join(map(item, chosen))
+    return f'<ul class="rm-claims">{items}</ul>' if items else ""
+
+
 def conclusions(paper: Paper, changed: bool = False) -> Notice:
-    """Each stated conclusion with its verdict; with ``changed``, those that do not hold."""
+    """Each stated conclusion with its verdict; with ``changed``, those that do not hold.
+
+    Only those that the paper itself puts in question stand outside a fold.
+    """
     chosen = [
         c
         for c in paper.review.conclusions
         if not changed or c.verdict in ("fails", "holds in part")
     ]
-    items = (
-        f"<li>“{Prose(c.quote).html()}” ({in_html(c.place)}) <strong>This {c.verdict}</strong>"
-        + f". {Prose(c.why).html()} {_grade(c.certainty) * bool(c.certainty)}</li>"
-        for c in chosen
-    )
-    text = "\n".join(f"{c.place}: {c.verdict}" for c in chosen)
-    return Notice(f'<ul class="rm-claims">{"".join(items)}</ul>' * bool(chosen), text)
+    folds = {
+        "Conclusions that hold": [c for c in chosen if c.verdict == "holds"],
+        "Conclusions in doubt, or not judged": [
+            c for c in chosen if c.verdict != "holds" and c.certainty != "paper"
+        ],
+    }
+    parts = [_claims(c for c in chosen if c.certainty == "paper")]
+    parts += [_folded(f"{k} ({len(some)})", _claims(some)) for k, some in folds.items() if some]
+    return Notice("".join(parts), "\n".join(f"{c.place}: {c.verdict}" for c in chosen))
 
 
 def errata(paper: Paper, evidence: str) -> str:
@@ -201,18 +272,17 @@ def errata(paper: Paper, evidence: str) -> str:
     if not found:
         return "\n\n".join([*blocks, "We found no discrepancy."])
     blocks += [f"{review.summary.strip()} [The chapter]({evidence}) has the evidence.".strip()]
-    shown = {grade: list[str]() for grade in SURE}
-    for number, finding in enumerate(found, 1):
-        shown[finding.certainty] += _finding(paper, number, finding)
-    blocks.append("\n".join([*shown["paper"], *shown[None]]))
-    for grade in ("copy", "reading"):
-        if count := sum(finding.certainty == grade for finding in found):
-            summary = f"{count} point{'s' * (count > 1)} in doubt, {SURE[grade]}"
-            blocks.append(_folded(summary, *shown[grade]))
+    blocks.append("\n".join(_notice(paper, list(enumerate(found, 1)), brief=False)))
     for item in review.tables:
         if any(record.verdict != "reproduced" for record in paper.records(item)):
             whole = table(paper, item)
             blocks.append(_folded(whole.caption, replace(whole, caption="")._repr_html_()))
+    if review.equations:
+        blocks.append(
+            _folded(
+                "Every equation", replace(equations(paper), caption="", fold=False)._repr_html_()
+            )
+        )
     if changed := conclusions(paper, changed=True).html:
-        blocks += ["**Conclusions that change**", changed]
+        blocks += ["**Conclusions**", changed]
     return "\n\n".join(blocks)

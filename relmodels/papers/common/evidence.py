@@ -24,11 +24,15 @@ def under_laws(
     measures: Iterable[str],
     parameters: Values | None = None,
 ) -> pd.DataFrame:
-    """Some measures with each of `LAWS` in turn on the clocks whose ``means`` are given."""
+    """Some measures with each of five laws in turn on the clocks whose ``means`` are given.
+
+    A clock keeps its pauses.
+    """
     rows = {}
+    pauses = {name: {"paused_in": c.paused_in} for name, c in model.clocks.items() if c.paused_in}
     for label, law in LAWS.items():
-        changed = model.replace(clocks={clock: law | {"mean": m} for clock, m in means.items()})
-        rows[label] = dict(changed.solve(parameters, measures=measures))
+        clocks = {name: law | {"mean": m} | pauses.get(name, {}) for name, m in means.items()}
+        rows[label] = dict(model.replace(clocks=clocks).solve(parameters, measures=measures))
     return pd.DataFrame(rows).T.rename_axis("law")
 
 

@@ -59,6 +59,8 @@ class Values(_Closed):
 class Finding(_Closed):
     """One slip: the ``formulas`` in which it stands, and the formulas and values that it spoils.
 
+    ``size`` says how much it changes. One that rests on a reading of ours is an aside: it corrects
+    nothing. ``adds_to`` names tables that it spoils too, though another finding lists their values.
     ``under`` names a deviation that is the paper's own definition, not a slip. The values are then
     corrected under that definition.
     """
@@ -67,19 +69,25 @@ class Finding(_Closed):
     title: str
     certainty: Certainty | None
     says: str
+    size: str = ""
     formulas: tuple[Slip, ...] = ()
     consequences: tuple[Slip, ...] = ()
     values: tuple[Values, ...] = ()
+    adds_to: tuple[str, ...] = ()
     under: str | None = None
 
 
 class Equation(_Closed):
-    """A place in the paper. One that no formula file checks has a verdict here, and says why."""
+    """A place in the paper. One that no formula file checks has a verdict here, and says why.
+
+    Where it cannot be read, ``right`` names the lines of ours that give the right form.
+    """
 
     place: str
     about: str
     verdict: Literal["holds", "definition", "unreadable", "missing"] | None = None
     why: str = ""
+    right: tuple[str, ...] = ()
 
 
 class Conclusion(_Closed):

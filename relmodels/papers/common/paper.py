@@ -1,6 +1,7 @@
 """What a paper consists of, and how its printed values and formulas get their verdicts."""
 
 import csv
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,13 +13,18 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ...api import Model
+from ...files.formulas import Line, lines
+from ...model.errors import ModelError, unknown
 from ...model.values import Values, as_number
 from ...study.audit.verdict import CUT_OFF, Printed, Record, judge
 from .findings import Review
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ...study.audit.formulas.comparison import FormulaRecord
     from ...study.chart import Chart
+    from .figures import Figure
 
 _PAPERS = __package__.rpartition(".")[0]
 
@@ -31,8 +37,8 @@ class Paper:
     """A paper's model, and its printed values and formulas with their verdicts.
 
     Its folder holds ``published.csv``. It may hold formula files in ``formulas/`` or a
-    ``printed.py`` with ``formulas()``, a ``findings.yaml``, and ``figures.py`` with ``charts()``.
-    The readings never see the printed digits.
+    ``printed.py`` with ``formulas()``, a ``findings.yaml``, a ``corrected.csv``, and ``figures.py``
+    with ``FIGURES`` or ``charts()``. The readings never see the printed digits.
 
     Attributes
     ----------
@@ -48,6 +54,8 @@ class Paper:
         By item: what had to be recovered to reproduce its values.
     sheets
         By the name of each formula file, less its ``.txt``: the model that it is held against.
+    terms
+        The model's measure for a printed quantity, where the paper defines that in its own way.
     """
 
     name: str
@@ -60,10 +68,19 @@ class Paper:
     recovered: Mapping[str, float] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
     sheets: Mapping[str, Callable[[], Model]] = field(default_factory=dict)
+    terms: Mapping[str, str] = field(default_factory=dict)
 
     def text(self, *path: str) -> str:
         """A file of the paper's folder."""
         return files(f"{_PAPERS}.{self.name}").joinpath(*path).read_text(encoding="utf-8")
+
+    def lines(self, sheet: str) -> list[Line]:
+        """The formulas of one file, unchecked."""
+        return lines(self.text("formulas", f"{sheet}.txt"))
+
+    def in_its_terms(self, quantity: str) -> str:
+        """A printed quantity, written with the model's measures."""
+        return re.sub(r"\w+", lambda name: self.terms.get(name[0], name[0]), quantity)
 
     @cached_property
     def review(self) -> Review:
@@ -80,6 +97,29 @@ class Paper:
             for row in csv.DictReader(self.text("published.csv").splitlines())
         )
 
+    def values(self, item: str) -> "pd.DataFrame":
+        """A row per value of a table or figure: its ``quantity``, parameters and ``printed`` text.
+
+        A parameter that stays at the model's default throughout has no column, so that a chapter
+        takes it from its own ``system``.
+        """
+        import pandas as pd
+
+        rows = {k: p for k, p in enumerate(self.published) if p.item == item}
+        if not rows:
+            raise ModelError(unknown("table or figure", item, {p.item for p in self.published}))
+        table = pd.DataFrame([p.parameters for p in rows.values()], list(rows))
+        defaults = self.model().parameters
+        table = table[[k for k in table if set(table[k].dropna()) != {defaults.get(k)}]]
+        table.insert(0, "quantity", [p.quantity for p in rows.values()])
+        return table.assign(printed=[p.published for p in rows.values()])
+
+    @cached_property
+    def figures(self) -> dict[str, "Figure"]:
+        """The ranges and settings of each figure, by its name."""
+        declared = getattr(self._optional("figures"), "FIGURES", {})
+        return {name: figure.filled(name, self.values) for name, figure in declared.items()}
+
     def records(self, item: str | None = None) -> list[Record]:
         """The verdict on each printed value, or on those of one table or figure."""
         return [record for record in self._records if item in (None, record.item)]
@@ -91,7 +131,17 @@ class Paper:
     def charts(self) -> dict[str, "Chart"]:
         """The numbers behind each figure, by its name."""
         module = self._optional("figures")
-        return {chart.name: chart for chart in module.charts(self)} if module else {}
+        if module and hasattr(module, "charts"):
+            return {chart.name: chart for chart in module.charts(self)}
+        return {
+            name: figure.chart(self._case, self.in_its_terms(figure.measure), self.records(name))
+            for name, figure in self.figures.items()
+        }
+
+    def _case(self, setting: Values) -> tuple[Model, Values]:
+        """What is no parameter of the model, such as a number of spares, chooses the model."""
+        parameters = {k: v for k, v in setting.items() if k in self.model().parameters}
+        return self.model(**{k: v for k, v in setting.items() if k not in parameters}), parameters
 
     def _optional(self, part: str) -> ModuleType | None:
         name = f"{_PAPERS}.{self.name}.{part}"
@@ -117,7 +167,10 @@ class Paper:
         tried = ((cause, reading(blind)) for cause, reading in self.deviations.items())
         record = judge(self.name, printed, self.compute(blind), tried, self.notes.get(printed.item))
         found = self.review.of_value(record)
-        return replace(record, finding=found.id, certainty=found.certainty) if found else record
+        if found is None:
+            return record
+        computed = self.deviations[found.under](blind) if found.under else record.computed
+        return replace(record, computed=computed, finding=found.id, certainty=found.certainty)
 
 
 def _point(text: str) -> dict[str, float]:

@@ -11,10 +11,10 @@ def compute(printed: Printed) -> float | None:
     """A cut-off is not determined: it needs the costs, which the paper does not state."""
     if CUT_OFF.fullmatch(printed.quantity):
         return None
-    return value(model(), printed.quantity.replace("mtsf", "steps_survived"), printed.parameters)
+    return value(model(), PAPER.in_its_terms(printed.quantity), printed.parameters)
 
 
-PAPER = Paper(
+PAPER: Paper = Paper(
     name="geometric_standby",
     title="Cold standby in discrete time",
     authors="Bhardwaj and Parashar",
@@ -24,5 +24,6 @@ PAPER = Paper(
     model=model,
     compute=compute,
     sheets={"model": model},
+    terms={"mtsf": "steps_survived"},
     notes={"Section 10": "the MTSF counts the steps survived, one less than the steps to failure"},
 )

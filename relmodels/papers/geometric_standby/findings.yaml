@@ -1,17 +1,20 @@
 summary: >-
-  The MTSF and the trends are right. The availability should be 0.91549 and the busy fraction 0.366197,
-  and the formulas for both need correcting.
+  The MTSF and the trends are right. The availability should be 0.91549, not 0.23758, and the busy fraction 0.366197, not 0.754556.
+  The formulas for both need correcting.
 
 quantities:
   mtsf: MTSF
   availability: $A_0$
   busy: $B_0$
+  profit: profit
   p at profit = 0: the $p$ at which the profit is zero
 
 findings:
   - id: two-values
     title: The availability and the busy fraction are not those of the model.
     certainty: paper
+    size: >-
+      They are 0.91549 and 0.366197, and are printed as 0.23758 and 0.754556.
     says: >-
       Every failed unit is repaired once, so $r B_0 = p A_0$. The printed pair misses this by a factor
       of eight. Nor does it follow from the printed eq. 1.32 and 1.40, which give 3.03 and 0.784. We
@@ -21,10 +24,12 @@ findings:
   - id: denominator
     title: The denominator of eq. 1.32 and 1.40 is too small.
     certainty: paper
+    size: >-
+      Its factors $qs$, $q$ and $s$ alone make the availability 1.111.
     says: >-
-      At the paper's values it gives an availability of 3.03, and no probability exceeds 1. The factors
-      $qs$, $q$ and $s$ leave out the step in which each state is left, and the coefficient of $p_{10}$
-      needs correcting too. The last bracket may be lost in our copy only. The numerator $N_2(1)$ is right.
+      Those factors leave out the step in which each state is left. With them and no other fault, the availability at the paper's values is
+      1.111, and no probability exceeds 1. Our copy also has a wrong coefficient of $p_{10}$, which brings it to 3.03, and lacks the last bracket; those two
+      may be its own faults. The numerator $N_2(1)$ is right.
     formulas:
       - place: eq. 1.32
         symbol: D2'
@@ -49,9 +54,11 @@ findings:
   - id: busy-numerator
     title: The numerator of eq. 1.40 lacks some terms.
     certainty: paper
+    size: >-
+      At the paper's values it is 2.584, and must be 4.
     says: >-
       By the same balance $r N_3(1) = p N_2(1)$. At the paper's values its own $N_2(1)$ is 10, so
-      $N_3(1)$ must be 4. The printed form gives 2.584.
+      $N_3(1)$ must be 4.
     formulas:
       - place: eq. 1.40
         symbol: N3
@@ -75,9 +82,10 @@ findings:
   - id: busy-recursion
     title: One recursion for the busy period has three terms of the availability.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: >-
-      The paper's recursion for $B_2(t)$, its twin, has $B$ and $t - 1$ in every such term. No result
-      carries the slip on, so only the printed page can confirm it.
+      The paper's recursion for $B_2(t)$, its twin, has $B$ and $t - 1$ in every such term.
     formulas:
       - place: eq. 1.33-1.39
         symbol: B1
@@ -95,6 +103,8 @@ findings:
   - id: stray-q
     title: The kernel of the down states has $1 - qs$ for $1 - s$.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: >-
       The paper's $P_{31} = 1$ needs $1 - s$. The ten entries before this one have $1 - qs$, and our
       copy elsewhere repeats pieces of neighbouring lines.
@@ -109,6 +119,8 @@ findings:
   - id: mtsf-bracket
     title: A bracket in the numerator of the MTSF opens too early.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: The paper's 52.33 comes from the right form. The form in our copy gives 52.10.
     formulas:
       - place: eq. 1.24
@@ -120,6 +132,8 @@ findings:
   - id: lost-s
     title: The particular case has $1 - q$ for $1 - qs$.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: The paper's $Q_{11}(t)$ has $1 - qs$, and its MTSF of 52.33 needs it.
     formulas:
       - place: Section 10
@@ -132,10 +146,12 @@ findings:
   - id: cut-offs
     title: The two cut-offs cannot both hold at the same costs.
     certainty: reading
+    size: >-
+      They need ratios of costs that differ by 36%.
     says: >-
       The profit is zero at $p = r\,C_0/C_1$. The costs are not stated, so either cut-off may be right:
       the first needs $C_1/C_0 = 0.680$, and the second 0.926. We take the curves of one figure to
-      share their costs.
+      share their costs. The text also cites a third cut-off, which our copy lacks.
     values: [{item: Fig. 1.4}]
 
 equations:
@@ -187,12 +203,12 @@ conclusions:
     why: We read this as a partial failure that becomes total. In the model a unit fails totally at once, with probability $ap$.
   - place: Fig. 1.2
     quote: the decreases with increasing failure rate
-    verdict: holds
-    why: Our copy has lost the measure's name. The MTSF and the availability both fall with $p$.
+    verdict: cannot be tested
+    why: Our copy has lost the sentence's subject. The MTSF and the availability both fall with $p$.
   - place: Fig. 1.3
     quote: the increases with increasing repair rate
-    verdict: holds
-    why: The name is lost here too. Both rise with $r$.
+    verdict: cannot be tested
+    why: The subject is lost here too. Both rise with $r$.
   - place: Fig. 1.4
     quote: Profit decreases with increasing failure rate and is higher for bigger values of repair rate
     verdict: holds
@@ -206,10 +222,10 @@ conclusions:
     verdict: cannot be tested
     why: It needs $C_1/C_0 = 0.926$.
   - place: Fig. 1.4
-    quote: purchase only those system which do not have failure rates greater than those discussed
+    quote: purchase only those system which do not have failure rates greater than those discussed in points (i) to (iii)
     verdict: holds in part
     certainty: reading
-    why: There is such a limit, $p < r\,C_0/C_1$, but no one pair of costs gives both printed values.
+    why: There is such a limit, $p < r\,C_0/C_1$, but no one pair of costs gives both printed values. Our copy has no point (iii).
   - place: Fig. 1.5
     quote: Profit increases with increasing repair rate and is lower for higher values of failure rate
     verdict: holds

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ...api import Model
+from relmodels import Model
 
 
 @cache

@@ -1,6 +1,5 @@
 """The printed quotients of eq. 1.32 and 1.40, as text that `Sheet.read` accepts."""
 
-from ...files.formulas import lines
 from ...study.audit.formulas.comparison import FormulaRecord
 from . import PAPER
 
@@ -9,7 +8,7 @@ def _printed(symbol: str) -> str:
     """The right side of the paper's line for a symbol, with round brackets only."""
     (right,) = (
         line.formula.partition("=")[2]
-        for line in lines(PAPER.text("formulas", "model.txt"))
+        for line in PAPER.lines("model")
         if line.comment and line.formula.startswith(f"{symbol} =")
     )
     return right.strip().translate(str.maketrans("[]{}", "()()"))

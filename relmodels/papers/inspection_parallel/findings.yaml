@@ -1,6 +1,6 @@
 summary: >-
   The recursions, the final formulas and the trends are right. The first row of each block of the two
-  tables, and one cut-off, need correcting.
+  tables, and one cut-off, need correcting. The availability in those rows is printed 10% to 39% too high.
 
 quantities:
   mtsf: MTSF
@@ -19,6 +19,8 @@ findings:
   - id: first-rows
     title: The first row of each block leaves out a failed state.
     certainty: paper
+    size: >-
+      It changes 24 values, among them availabilities printed 10% to 39% too high, and moves one cut-off from 0.10332 to 0.11352.
     says: >-
       Both tables have the point $p_1 = 0.35$, $R = 0.1$, with the same MTSF. Its availability is
       0.174119 in Table 2, and 0.23758 in a first row of Table 3. Every failed unit is inspected once
@@ -33,6 +35,8 @@ findings:
   - id: lost-square
     title: A square is missing from $1 - q_1^2$.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: >-
       $S_0$ lasts while both units survive. The paper's tables and its relation $P_{01} + P_{02} = 1$
       use the right form, and text taken from a PDF often loses a superscript.
@@ -45,6 +49,8 @@ findings:
   - id: numerator-label
     title: The repairman's busy period names the inspector's numerator.
     certainty: copy
+    size: >-
+      No result carries it on.
     says: >-
       The next line defines $N_4(1)$, and the tables use it. Our copy also misreads other single
       characters near here.
@@ -58,16 +64,11 @@ findings:
   - id: one-step
     title: The limit for the MTSF subtracts a step that the result does not.
     certainty: reading
+    size: No result changes.
     says: >-
-      $N_1/D_1$ and the tables count the step in which the system fails. The limit of the transform
-      of eq. 1-3 is that same quotient, so the line cannot also subtract 1. The paper does not print
-      $N_1(h)$ and $D_1(h)$; we take their quotient to be that transform.
-    formulas:
-      - place: eq. 4-5
-        symbol: MTSF
-        shown:
-          printed: MTSF = \lim_{h \to 1} \dfrac{N_1(h)}{D_1(h)} \boxed{- 1} = \dfrac{N_1}{D_1}
-          corrected: MTSF = \lim_{h \to 1} \dfrac{N_1(h)}{D_1(h)} = \dfrac{N_1}{D_1}
+      The paper has $MTSF = \lim_{h \to 1} N_1(h)/D_1(h) - 1 = N_1/D_1$. Its $N_1/D_1$ and its tables count the step in which the system fails,
+      and so does the limit of the transform of eq. 1-3, with nothing subtracted. But it does not print $N_1(h)$ and $D_1(h)$, and their
+      quotient may be something other than that transform.
 
 equations:
   - {place: the limit in Section 2, about: "$P_{ij}$", verdict: definition, why: "It is the limit of $Q_{ij}$."}

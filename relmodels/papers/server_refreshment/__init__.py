@@ -6,14 +6,16 @@ from .model import general, model
 
 __all__ = ["PAPER", "general", "model"]
 
-PAPER = Paper(
+PAPER: Paper = Paper(
     name="server_refreshment",
     title="A dead spare and a repairman who takes breaks",
     authors="Rohilla",
     citation="Indu Rohilla. Cost Benefit Analysis of a Two Unit System Model with the Concept "
     "with Service Facility-FCFS.",
     model=model,
-    compute=lambda printed: value(model(), printed.quantity, printed.parameters),
+    compute=lambda printed: value(
+        model(), PAPER.in_its_terms(printed.quantity), printed.parameters
+    ),
     deviations={
         "eq. 9 is used, whose μ'1 and μ'2 are not those of the model": (
             lambda printed: value(model(), EQ9, printed.parameters)
@@ -22,6 +24,7 @@ PAPER = Paper(
         "bracket": lambda printed: value(model(), TABULATED_PROFIT, printed.parameters),
     },
     sheets={"exponential": model, "general": general},
+    terms={"refreshments": "paper_refreshments", "profit": "paper_profit"},
     recovered={"a": 0.6},
     notes={"Table 2": "a = 0.6 is not stated, and was recovered"},
 )

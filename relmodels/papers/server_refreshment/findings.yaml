@@ -1,6 +1,6 @@
 summary: >-
   The MTSF is right, and so are the trends that the paper reads from its tables. Two mean times in eq. 4 and the
-  busy period need correcting, and with them every availability and profit in the tables.
+  busy period need correcting, and with them every availability and profit in the tables. The first availability is 0.1033, not 0.2016.
 
 notation:
   mu1prime: \mu'_1
@@ -14,11 +14,14 @@ notation:
   availability: A_0
   busy: B_0^R(\infty)
   visits: R_0(\infty)
-  refreshments: T_0
+  paper_refreshments: T_0
 
 quantities:
   mtsf: MTSF
   availability: availability
+  busy: busy period
+  visits: visits
+  refreshments: refreshments
   profit: profit
 
 tables:
@@ -30,6 +33,8 @@ findings:
   - id: mean-from-s1
     title: The mean time $\mu'_1$ has $\phi$ where $\theta$ belongs.
     certainty: paper
+    size: >-
+      In the first column at $\theta = 0.5$ it gives 1.734 for 1.908.
     says: >-
       With $\lambda = 0$ the system cannot fail, so $\mu'_1$ must equal the paper's $\mu_1$, and it does
       not. Eq. 9 and Table 3 use the printed form.
@@ -37,10 +42,13 @@ findings:
       - place: eq. 4
         symbol: mu1prime
         corrected: mu1prime = (theta*phi + lambda*(phi + mu))/(theta*phi*(theta + lambda + mu))
+    adds_to: [Table 3, Table 3.4]
 
   - id: mean-from-s2
     title: The mean time $\mu'_2$ does not have the dimension of a time.
     certainty: paper
+    size: >-
+      With finding 1 it changes all 40 availabilities, which are printed at 0.98 to 2.07 times their values.
     says: >-
       Its numerator adds a product of two rates to a product of three, and with $\lambda = 0$ it does
       not equal $\mu_2$. Eq. 9 and all of Table 3 are obtained from the printed $\mu'_1$ and $\mu'_2$.
@@ -86,11 +94,24 @@ findings:
             \quad + \theta\phi(\phi + \lambda + \mu)\{(\theta + \lambda b)(\phi + \lambda) \\
             \quad + \lambda\theta(\mu - \lambda) + \lambda^2(\phi + \mu)(\mu + \theta)\}] \end{array}}}
           corrected: R_0(\infty) = \dfrac{\lambda\phi\theta^2(\phi + \lambda)}{\boxed{\Delta}}
+      - place: eq. 15
+        symbol: paper_refreshments
+        corrected: paper_refreshments = lambda*phi*theta*mu*(phi + lambda)*(theta + lambda + mu)/((theta + mu)*Delta)
+        shown:
+          printed: >-
+            T_0 = \dfrac{\lambda\phi\theta\mu(\phi + \lambda)\boxed{(\phi + \lambda + \mu)}(\theta + \lambda + \mu)}
+            {(\theta + \mu)\boxed{\begin{array}{l} [\lambda(\phi + \lambda)(\theta + \lambda + \mu)\{\theta\phi + \lambda(\phi + \mu)\} \\
+            \quad + \theta\phi(\phi + \lambda + \mu)\{(\theta + \lambda b)(\phi + \lambda) \\
+            \quad + \lambda\theta(\mu - \lambda) + \lambda^2(\phi + \mu)(\mu + \theta)\}] \end{array}}}
+          corrected: >-
+            T_0 = \dfrac{\lambda\phi\theta\mu(\phi + \lambda)(\theta + \lambda + \mu)}{(\theta + \mu)\boxed{\Delta}}
     values: [{item: Table 3}]
 
   - id: busy-period
     title: The numerator of the busy period has one rate too many.
     certainty: paper
+    size: >-
+      In the first column at $\theta = 0.5$, eq. 11 gives 0.649 for 0.524.
     says: >-
       Eq. 9 and 11 are both probabilities over one denominator, yet the numerator of eq. 9 is a product
       of five rates and that of eq. 11 of six. The paper defines the $W_i$ in words; the correction
@@ -109,23 +130,28 @@ findings:
           corrected: >-
             B_0^R(\infty) = \dfrac{\lambda\boxed{\phi}\{\lambda(\lambda + \phi + \mu)
             + \boxed{\theta}(\lambda + \phi)(1 + b)\}}{\boxed{\Delta}}
+    adds_to: [Table 3.4]
 
   - id: profit-table
     title: The profit table departs from the paper's own formulas.
     certainty: paper
+    size: >-
+      All 40 profits change, and are printed at 0.80 to 1.78 times their values.
     says: >-
       Eq. 9, 11, 13, 15 and 16 as printed give none of its values. All are obtained when eq. 15 is
       multiplied by its square bracket, not divided by it, and eq. 11 has $\phi(\phi + 0.45)$ for
-      $\theta(\phi + \mu)$. The corrected table uses all the corrections given here, and $a = 0.6$,
+      $\theta(\phi + \mu)$. The corrected table uses findings 1 to 3, the count of eq. 14 as printed, and $a = 0.6$,
       which the paper does not state and Table 2 fixes.
     values: [{item: Table 3.4}]
 
   - id: stray-term
     title: The recursion for $A_1$ counts the move to $S_4$ twice.
-    certainty: paper
+    certainty: copy
+    size: >-
+      No result changes.
     says: >-
       By eq. 3 the other four moves already have probability 1, and no equation defines $A_4$. Eq. 9
-      does not use the term, so no result changes.
+      does not use the term, so only the typeset page can confirm it.
     formulas:
       - place: eq. 7
         symbol: A1
@@ -142,7 +168,9 @@ findings:
   - id: sum-of-means
     title: The definition of $m_{ij}$ runs two equations together.
     certainty: copy
-    says: The integral is one $m_{ij}$, not their sum. No result depends on it.
+    size: >-
+      No result changes.
+    says: The integral is one $m_{ij}$, not their sum.
     formulas:
       - place: the notations
         symbol: m_ij
@@ -153,43 +181,11 @@ findings:
   - id: uncounted-breaks
     title: The count of refreshments leaves out those that start in $S_6$.
     certainty: reading
+    size: Counting them would lower each profit by between 6 and 59.
     says: >-
-      The paper lets the server tire again in $S_6$, and we take $T_i$ to count every refreshment. They
-      start at rate $\mu$ while he repairs a failed unit. If eq. 14 is meant as it stands, eq. 15 needs
-      only the change of finding 2, and each corrected profit is higher by between 6 and 59.
-    formulas:
-      - place: eq. 14
-        symbol: T1
-        corrected: T1 = mu*W1 + Q10*T0 + Q12*T2 + Q11via4*T1 + Q11via456*T1
-        shown:
-          printed: >-
-            \begin{aligned} T_1(t) = {} & Q_{10}(t) \otimes T_0(t) + Q_{12}(t) \otimes [\boxed{1 +} T_2(t)] \\
-            & + Q_{1,1,4}(t) \otimes T_1(t) \\
-            & + Q_{1,1,4}(56)(t) \otimes [\boxed{1 +} T_1(t)] \end{aligned}
-          corrected: >-
-            \begin{aligned} T_1(t) = {} & \boxed{\mu \textstyle\int_0^t W_1(u)\,du +} Q_{10}(t) \otimes T_0(t) \\
-            & + Q_{12}(t) \otimes T_2(t) + Q_{1,1,4}(t) \otimes T_1(t) \\
-            & + Q_{1,1,4}(56)(t) \otimes T_1(t) \end{aligned}
-    consequences:
-      - place: eq. 14
-        symbol: T2
-        corrected: T2 = mu*W2 + Q21*T1 + Q21via765*T1
-        shown:
-          printed: T_2(t) = Q_{21}(t) \otimes T_1(t) + Q_{2,1,7(65)}(t) \otimes T_1(t)
-          corrected: >-
-            \begin{aligned} T_2(t) = {} & \boxed{\mu \textstyle\int_0^t W_2(u)\,du +} Q_{21}(t) \otimes T_1(t) \\
-            & + Q_{2,1,7(65)}(t) \otimes T_1(t) \end{aligned}
-      - place: eq. 15
-        symbol: refreshments
-        corrected: refreshments = lambda*phi*mu*{theta*(phi + lambda) + lambda*(phi + lambda + mu)}/Delta
-        shown:
-          printed: >-
-            T_0 = \dfrac{\lambda\phi\boxed{\theta}\mu\boxed{(\phi + \lambda)(\phi + \lambda + \mu)(\theta + \lambda + \mu)}}
-            {\boxed{\begin{array}{l} (\theta + \mu)[\lambda(\phi + \lambda)(\theta + \lambda + \mu)\{\theta\phi + \lambda(\phi + \mu)\} \\
-            \quad + \theta\phi(\phi + \lambda + \mu)\{(\theta + \lambda b)(\phi + \lambda) \\
-            \quad + \lambda\theta(\mu - \lambda) + \lambda^2(\phi + \mu)(\mu + \theta)\}] \end{array}}}
-          corrected: >-
-            T_0 = \dfrac{\lambda\phi\mu\boxed{\{\theta(\phi + \lambda) + \lambda(\phi + \lambda + \mu)\}}}{\boxed{\Delta}}
+      The paper lets the server tire again in $S_6$, and eq. 14 counts only the breaks that start in $S_1$ and $S_4$. That may be meant,
+      so every number here keeps it. With every break,
+      $T_0 = \lambda\phi\mu\{\theta(\phi + \lambda) + \lambda(\phi + \lambda + \mu)\}/\Delta$.
 
 equations:
   - {place: the notations, about: "the $m_{ij}$ and their sum"}
@@ -210,8 +206,8 @@ equations:
   - {place: eq. 11, about: the busy period}
   - {place: eq. 12, about: the recursions for the visits, why: They hold for any laws.}
   - {place: eq. 13, about: the visits per unit time}
-  - {place: eq. 14, about: the recursions for the refreshments, why: The lines for $T_0$ and $T_3$ hold.}
-  - {place: eq. 15, about: the refreshments per unit time, why: It also has the bracket of finding 2.}
+  - {place: eq. 14, about: the recursions for the refreshments, why: "The line for $T_1$ defines what is counted. The other three hold."}
+  - {place: eq. 15, about: the refreshments per unit time}
   - {place: eq. 16, about: the profit, verdict: definition, why: We use it with the paper's four costs.}
 
 conclusions:

@@ -2,13 +2,16 @@
 
 from functools import cache
 
-from ...api import Model
-from ...model.transitions import Transition
+from relmodels import Model, Transition
 
 
 @cache
 def model() -> Model:
-    """The system with exponential repairs g (rate θ) and breaks f (rate φ)."""
+    """The system with exponential repairs g (rate θ) and breaks f (rate φ).
+
+    ``refreshments`` counts every break. The paper's eq. 14 leaves out those that start in S6, so
+    its own measures are ``paper_refreshments`` and ``paper_profit``.
+    """
     return Model(
         name="Cold standby with a dead spare and a repairman who takes breaks",
         parameters={"lambda": 0.55, "mu": 0.45, "theta": 0.5, "phi": 0.65, "a": 0.6, "b": "1 - a"}
@@ -50,6 +53,8 @@ def model() -> Model:
             "visits": {"count": [("S0", "S1"), ("S0", "S3")]},
             "refreshments": {"count": [("S1", "S2"), ("S4", "S5"), ("S6", "S5")]},
             "profit": "K0*availability - K1*busy - K2*visits - K3*refreshments",
+            "paper_refreshments": {"count": [("S1", "S2"), ("S4", "S5")]},
+            "paper_profit": "K0*availability - K1*busy - K2*visits - K3*paper_refreshments",
         },
     )
 

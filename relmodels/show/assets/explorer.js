@@ -80,7 +80,7 @@
       if (!levels.includes(value)) return `it must be one of ${levels.join(", ")}`;
       variant = levels.indexOf(value);
     });
-    const [yMenu, yLabel] = select("Plot", spec.measures, spec.y, () => {});
+    const [yMenu, yLabel] = select("Plot", spec.labels, spec.y, () => {});
     const [xMenu, xLabel] = select("against", spec.parameters.map((p) => p.label), spec.x, () => {});
     const [, presetLabel] = select("Go to", ["the start", ...spec.presets.map((p) => p.label)], 0, (i) => {
       const preset = spec.presets[i - 1] ?? { values: {}, x: spec.x, y: spec.y, ranges: {} };
@@ -96,7 +96,7 @@
     panel.replaceChildren(
       make("div", { class: "rm-menus" }, ...(spec.presets.length ? [presetLabel] : []), yLabel, xLabel),
       plot, even,
-      make("dl", {}, ...outputs.map((output, i) => make("div", {}, make("dt", {}, spec.measures[i]), make("dd", {}, output)))),
+      make("dl", {}, ...outputs.map((output, i) => make("div", {}, make("dt", {}, spec.labels[i]), make("dd", {}, output)))),
       make("div", { class: "rm-controls" }, ...[size, ...controls].filter(Boolean).map((c) => c.row)),
       message,
     );
@@ -118,7 +118,7 @@
     }
 
     function curve(xi, yi, [low, high]) {
-      const step = model().measures[yi], measure = spec.measures[yi], axis = spec.parameters[xi].label;
+      const step = model().measures[yi], measure = spec.labels[yi], axis = spec.parameters[xi].label;
       const f = (x, sure = true) => {
         const point = values.map((old, j) => (j === xi ? x : old));
         if (fault(point)) return NaN;

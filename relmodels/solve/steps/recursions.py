@@ -112,7 +112,7 @@ class Recursions(Writer):
                 found.append(self._convolved(stars, count, first, onward))
             return self._call(own, (i,), stars, k), found
 
-        above = f"^{{({k})}}" * bool(k)
+        above = f"^{{[{k}]}}" * bool(k)
         shown = {i: term.curve.shown for i, term in terms.items() if not term.counted}
         what = "the mean number of %s by $t$" if count else "the chance of being in %s at $t$"
         what = "the mean of %s at $t$" if isinstance(self._system.measures[name], Mean) else what

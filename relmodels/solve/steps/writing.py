@@ -12,6 +12,8 @@ from .quantities import Entry
 
 Part = Prose | Equations
 _WIDTH = 60
+_PACKED = 46
+"""The width of a line of several equations, whose gaps and signs take more room than they count."""
 MOST_ROWS = 8
 """With more regenerative states, what is the same for each of them is said once."""
 
@@ -45,7 +47,7 @@ class Writer:
         self, letter: str, path: tuple[int, ...], stars: int = 0, k: str = "", mark: str = ""
     ) -> Both:
         """A function of time with its indices, or with ``stars`` its transform."""
-        above = f"({k})" * bool(k) + rf"\mathrm{{{mark}}}" * bool(mark) + "*" * stars
+        above = f"[{k}]" * bool(k) + rf"\mathrm{{{mark}}}" * bool(mark) + "*" * stars
         text, index = self._names.index(*path, marks=above)
         at, stem = self._s if stars else self._t, r"\varphi" if letter == "phi" else letter
         joint = "_" * bool(k and text[0] != "_")
@@ -78,7 +80,7 @@ class Writer:
                 and rows
                 and len(new) == 1
                 and rows[-1][0]
-                and width(rows[-1][1] + joined) < _WIDTH - 4
+                and width(rows[-1][1] + joined) < _PACKED
             ):
                 rows[-1] = rows[-1][0], rows[-1][1] + joined
             else:

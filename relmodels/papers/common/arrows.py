@@ -1,0 +1,49 @@
+"""The arrows of a model, for a chapter to read and for its reader to change."""
+
+import sympy
+
+from ...api import Model
+from ...model.errors import ModelError, Unsupported
+from ...model.transitions import Transition
+from ...solve.arithmetic.rational import as_sympy
+
+
+def with_arrow(system: Model, source: str, target: str, value: str | float) -> Model:
+    """A copy in which one arrow has another rate, or in discrete time another probability."""
+    if not any(t[:2] == (source, target) for t in system.transitions):
+        ends = ", ".join(t.target for t in system.transitions if t.source == source) or "nowhere"
+        raise ModelError(f"there is no arrow from {source} to {target}; {source} leads to {ends}")
+    weight = {"probability" if system.discrete else "rate": value}
+    blank = {"rate": None, "probability": None, "clock": None}
+    return system.replace(
+        transitions=[
+            t._replace(**blank | weight) if t[:2] == (source, target) else t
+            for t in system.transitions
+        ]
+    )
+
+
+def rates(system: Model) -> dict[tuple[int, int], sympy.Expr]:
+    """The rate from state i to state j as a SymPy expression; in discrete time, the probability.
+
+    States are numbered in their order. A clock must be exponential, and counts as its rate.
+    """
+
+    def read(text: object) -> sympy.Expr:
+        return as_sympy(system.expression(text))
+
+    def rate(t: Transition) -> sympy.Expr:
+        product = sympy.prod(read(part) for part in (t.rate, t.probability) if part is not None)
+        if t.clock is None:
+            return product
+        clock = system.clocks[t.clock]
+        if clock.distribution != "exponential" or "location" in clock.arguments or clock.calendar:
+            raise Unsupported(f"clock {t.clock!r} is not plainly exponential, so it has no rate")
+        ((key, argument),) = clock.arguments.items()
+        return product * as_sympy(argument) ** (1 if key == "rate" else -1)
+
+    found: dict[tuple[int, int], sympy.Expr] = {}
+    for t in system.transitions:
+        pair = system.states.index(t.source), system.states.index(t.target)
+        found[pair] = found.get(pair, 0) + rate(t)
+    return found

@@ -1,0 +1,127 @@
+"""A figure's ranges and settings, from which a chapter and ``reproduce --out`` both draw it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ...api import Model
+from ...model.values import Floats, Values
+from ...study.audit.verdict import CUT_OFF, Record
+from ...study.chart import Chart
+from ...typeset.words import point, scripted
+from .curves import curves, zeros
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """Curves of a measure against a parameter.
+
+    Attributes
+    ----------
+    up, across
+        The measure and the parameter, each with the label of its axis.
+    curves
+        The values that tell the curves apart. By default, those of the table ``stated_in``.
+    stated_in
+        The table or figure of ``published.csv`` that gives the other parameters.
+    relative
+        Whether the first curve is subtracted from all.
+    ours
+        Whether it only stands in for the paper's figure, and so must not carry that number.
+    printed
+        The printed values, with a column for each curve.
+    """
+
+    title: str
+    up: tuple[str, str]
+    across: tuple[str, str]
+    between: tuple[float, float]
+    curves: Sequence[Values] = ()
+    stated_in: str = ""
+    log: bool = False
+    relative: bool = False
+    ours: bool = False
+    note: str = ""
+    name: str = ""
+    fixed: Values = field(default_factory=dict)
+    printed: pd.DataFrame | None = None
+
+    @property
+    def measure(self) -> str:
+        """The printed quantity that is drawn."""
+        return self.up[0]
+
+    @property
+    def parameter(self) -> str:
+        """The parameter on the horizontal axis."""
+        return self.across[0]
+
+    @property
+    def x(self) -> Floats:
+        """The values of that parameter."""
+        return np.linspace(*self.between, 91)
+
+    @property
+    def settings(self) -> dict[str, Values]:
+        """By the label of each curve: its parameters, with `x` for the one that varies."""
+        along = {self.parameter: self.x}
+        return {scripted(point(own)): {**self.fixed, **own, **along} for own in self.curves}
+
+    @property
+    def axes(self) -> dict[str, Any]:
+        """The title, the labels and the scale, as ``DataFrame.plot`` takes them."""
+        title = f"{self.name}. {self.title}" if self.name[-1:].isdigit() else self.title
+        return {"title": title, "xlabel": self.across[1], "ylabel": self.up[1], "logy": self.log}
+
+    def filled(self, name: str, values_of: Callable[[str], pd.DataFrame]) -> Self:
+        """With its name, and with what the rows of `Paper.values` state."""
+        figure = replace(self, name="" if self.ours else name)
+        if not self.stated_in:
+            return figure
+        values = values_of(self.stated_in)
+        stated = values.drop(columns=["quantity", "printed", self.parameter], errors="ignore")
+        rows = values[values["quantity"] == self.measure]
+        varying = [k for k in stated if stated[k].nunique() > 1]
+        own = self.curves or stated[varying].drop_duplicates().to_dict("records")
+        fixed = {k: stated[k].tolist()[0] for k in stated if k not in own[0]}
+        figure = replace(figure, curves=own, fixed=fixed)
+        if rows.empty:
+            return figure
+        groups = rows.set_index(self.parameter).groupby(varying, sort=False)
+        columns = [group["printed"].astype(float) for _, group in groups]
+        return replace(figure, printed=pd.concat(columns, axis=1, keys=list(figure.settings)))
+
+    def chart(
+        self, case: Callable[[Values], tuple[Model, Values]], measure: str, records: list[Record]
+    ) -> Chart:
+        """The figure by the solver. ``case`` gives the model and its parameters for a setting.
+
+        It marks where a curve crosses zero, and the corrected cut-offs between two curves.
+        """
+        cases = {point(own): case({**self.fixed, **own}) for own in self.curves}
+        table = curves(cases, measure, self.parameter, self.x)
+        marks = [] if self.relative else zeros(cases, measure, self.parameter, self.x)
+
+        def height(setting: Values, at: float) -> float:
+            model, parameters = case(setting)
+            return model.value(measure, {**parameters, self.parameter: at})
+
+        for record in records:
+            cut = CUT_OFF.fullmatch(record.quantity)
+            if cut and cut["right"] != "0" and (at := record.computed) is not None:
+                base = height({**self.fixed, **self.curves[0]}, at) if self.relative else 0
+                marks.append((at, height(record.parameters, at) - base))
+        return Chart(
+            self.name,
+            self.title,
+            self.across[1],
+            self.up[1],
+            table.sub(table.iloc[:, 0], axis=0) if self.relative else table,
+            printed=None if self.printed is None else self.printed.set_axis(list(cases), axis=1),
+            marks=marks,
+            note=self.note,
+            scales={"y": "log"} if self.log else {},
+        )
