@@ -5,12 +5,9 @@ only_build_toc_files: true
 # only_build_toc_files does not look into dot-folders.
 exclude_patterns: [".*", _build, tests, benchmarks, README.md, book/speed-results.md]
 
+# nbval has just run the notebooks, and compared their stored outputs.
 execute:
-  execute_notebooks: force
-  # nbval has just run these, and compared their stored outputs.
-  exclude_patterns: ["notebooks/*"]
-  stderr_output: error
-  timeout: 300
+  execute_notebooks: "off"
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
@@ -25,6 +22,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     finishing: book
+    pages: book
   config:
     autodoc_typehints: none
     autodoc_member_order: bysource
@@ -39,5 +37,4 @@ sphinx:
     myst_heading_anchors: 3
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    nb_execution_show_tb: true
     nb_merge_streams: true

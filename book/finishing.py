@@ -3,9 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-# A first import may announce the font cache, which in a page's kernel would stop the build.
-import matplotlib.font_manager  # noqa: F401
-
 from relmodels import papers
 from relmodels.files.output import write_whole
 from relmodels.files.records import formulas_csv, values_csv

@@ -28,13 +28,14 @@ def project(tmp_path):
     return tmp_path
 
 
-def make_book(project):
+def make_book(project, claims=""):
     """Run the real target on one notebook, with an echo standing in for the build."""
     need(shutil.which("make"), "make is not installed")
     settings = [
         "VENV=",
         f"PYTHON={sys.executable}",
-        f"NOTEBOOKS={NOTEBOOK} -x -n0",
+        f"NOTEBOOKS={NOTEBOOK} -n0",
+        f"CLAIMS={claims}",
         "MAKE=echo BUILD",
     ]
     done = subprocess.run(["make", "book", *settings], cwd=project, capture_output=True, text=True)
@@ -51,6 +52,7 @@ def assert_stops(project, why):
     status, built, out = make_book(project)
     assert status != 0 and not built
     assert why in out
+    return out
 
 
 def test_the_unaltered_project_passes(project):
@@ -60,12 +62,19 @@ def test_the_unaltered_project_passes(project):
 
 def test_an_altered_printed_value_stops_it(project):
     alter(project / PAPER / "published.csv", "52.33", "52.43")
-    assert_stops(project, "AssertionError")
+    assert_stops(project, "1 of the 5 published results moved")
 
 
 def test_an_altered_rate_stops_it(project):
     alter(project / PAPER / "model.py", '("S3", "S1", "r")', '("S3", "S1", "0.99*r")')
-    assert_stops(project, "Cell outputs differ")  # the diagram comes first
+    out = assert_stops(project, "2 of the 5 published results moved")
+    assert out.count("Cell execution caused an exception") == 1  # every other cell runs
+
+
+def test_a_claim_that_fails_stops_it(project):
+    (project / "test_claim.py").write_text("def test_claim():\n    assert 1 > 2\n")
+    status, built, out = make_book(project, "test_claim.py -k test_claim")
+    assert status != 0 and not built and "assert 1 > 2" in out
 
 
 @pytest.mark.parametrize(
@@ -90,6 +99,7 @@ from relmodels import Model, show
 from relmodels.study.chart import Chart
 new, x, a = "CHANGED" in os.environ, np.linspace(0, 1, 51), sympy.Symbol("a")
 def curve(y): return show.plot(Chart("", "T", "x", "y", pd.DataFrame({"y": y}, x)))
+def drawn_by_hand(y): return show.picture(pd.DataFrame({"y": y}, x).plot())
 def model(rate="2*a", up=(0, 1)):
     moves = [(0, 1, "a"), (1, 2, rate), (2, 0, 1)]
     return Model(parameters={"a": 1}, transitions=moves, initial=0, up=up)
@@ -98,6 +108,8 @@ IGNORED = {"tags": ["nbval-ignore-output"]}
 CELLS = [
     ("curve(x**3 if new else x)", {}, "FAILED"),
     ("curve(x * (1 + 1e-15 * new))", {}, "PASSED"),
+    ("drawn_by_hand(x**3 if new else x)", {}, "FAILED"),
+    ("drawn_by_hand(x * (1 + 1e-15 * new))", {}, "PASSED"),
     ("show.equations({a: a**2 if new else a**3})", {}, "FAILED"),
     ("model('3*a' if new else '2*a').steps().section()", {}, "FAILED"),
     ("model('3*a' if new else '2*a')", IGNORED, "FAILED"),

@@ -6,14 +6,18 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
+import yaml
+from pybtex.database import parse_file
 
 import relmodels
 from relmodels import papers, show
 from relmodels.cli import cli
 from relmodels.papers.common import scores
+from relmodels.typeset.table import text_of
 
 BOOK = Path(__file__).parent.parent / "book"
 FILE = r"```\{code-block\} \w+\n:caption: (\S+)\n(.*?)```"
@@ -73,6 +77,23 @@ def test_the_readme_has_the_computed_scorecard():
     text = (BOOK.parent / "README.md").read_text(encoding="utf-8")
     five = [paper for paper in map(papers.get, papers.names()) if paper.authors in text]
     rows = scores.scorecard(five).rows
-    assert len(five) >= 5 and all(f"| {' | '.join(row)} |" in text for row in rows)
-    headline = r"(\d+) reproduce, (\d+) are shown wrong by the papers themselves, and (\d+) are"
-    assert list(re.search(headline, text).groups()) == re.findall(r"\d+", rows[-1][1])
+    lines = (" | ".join(map(text_of, row)) for row in rows)
+    assert len(five) >= 5 and all(f"| {line} |" in text for line in lines)
+    total = sum((scores.counts(paper)["values"] for paper in five), Counter())
+    headline = r"Of the (\d+) values .* (\d+) reproduce, and (\d+) are shown wrong"
+    wanted = total.total(), total["right"], total["wrong"]
+    assert tuple(map(int, re.search(headline, text).groups())) == wanted
+
+
+def test_the_bibliography_has_only_what_the_citations_have():
+    entries = parse_file(BOOK / "papers.bib").entries
+    assert len(entries) == 5
+    for name, entry in entries.items():
+        citation = papers.get(name).citation
+        for field in entry.fields.values():
+            assert re.sub(r"[{}\\]", "", field).replace("--", "–") in citation
+        for person in entry.persons["author"]:
+            names = [*person.first_names, *person.middle_names, *person.last_names]
+            assert " ".join(names).strip("{}") in citation
+    cited = yaml.safe_load((BOOK.parent / "CITATION.cff").read_text(encoding="utf-8"))
+    assert cited["version"] == relmodels.__version__

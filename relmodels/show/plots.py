@@ -88,7 +88,7 @@ def picture(axes: Axes) -> Picture:
     import pandas as pd
     from matplotlib import pyplot
 
-    named, marks = {}, []
+    named, marks = {}, list[tuple[float, float]]()
     for line in axes.lines:
         x, y = np.asarray(line.get_xydata(), float).T
         if not str(line.get_label()).startswith("_") and len(set(x)) == len(x):

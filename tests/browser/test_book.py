@@ -31,6 +31,11 @@ CLIPPED = """() => [...document.querySelectorAll("article *")].filter((node) => 
   return true;
 }).map((node) => node.outerHTML.slice(0, 80)).slice(0, 3)"""
 
+CUT_OFF = """() => [...document.querySelectorAll("article mjx-container[display]")]
+  .filter((node) => node.checkVisibility() && node.scrollWidth > node.clientWidth + 2)
+  .map((node) => node.textContent.slice(0, 40))"""
+OPEN_ALL = "document.querySelectorAll('details').forEach((fold) => { fold.open = true })"
+
 
 @pytest.fixture(autouse=True)
 def built():
@@ -40,13 +45,26 @@ def built():
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole_on_a_phone(visit, name):
     page = visit(HTML / f"{name}.html", width=375)
-    page.evaluate("document.querySelectorAll('details').forEach((fold) => { fold.open = true })")
+    page.evaluate(OPEN_ALL)
     assert page.evaluate(UNRENDERED) is None
     assert page.locator("mjx-merror, [data-mjx-error], .math:not(:has(mjx-container))").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(CLIPPED) == []
     alts = page.locator("article img").evaluate_all("images => images.map((image) => image.alt)")
     assert all(len(alt) > 30 and ".png" not in alt for alt in alts)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if re.search("notebooks|errata", name)])
+def test_no_formula_is_cut_off_on_a_desk(visit, name):
+    page = visit(HTML / f"{name}.html")
+    page.evaluate(OPEN_ALL)
+    assert page.evaluate(CUT_OFF) == []
+
+
+@pytest.mark.parametrize("name", papers.names())
+def test_a_chapters_results_fit_a_phone(visit, name):
+    """What stands in a fold may scroll."""
+    assert visit(HTML / f"notebooks/{name}.html", width=390).evaluate(CUT_OFF) == []
 
 
 def test_no_internal_link_is_broken():
@@ -88,7 +106,8 @@ def test_the_menu_works_on_a_phone(visit):
     "name", [name for name in papers.names() if papers.get(name).model().parameters]
 )
 def test_the_explorer_equals_python_after_each_slider_moves(visit, name):
-    page = visit(HTML / f"notebooks/{name}.html")
+    page, paper = visit(HTML / f"notebooks/{name}.html"), papers.get(name)
+    own = [paper.in_its_terms(k) for k in paper.review.quantities if k.isidentifier()]
     assert page.locator(f"a[href$='_sources/notebooks/{name}.ipynb']").count() == 1
     for slider in page.locator(".rm-explorer input[type=range]").all():
         before = settings(page)
@@ -96,7 +115,7 @@ def test_the_explorer_equals_python_after_each_slider_moves(visit, name):
         values = settings(page)
         assert values != before
         size = [int(values.pop("N"))] if "N" in values else []
-        assert_shows(page, papers.get(name).model(*size).solve(values))
+        assert_shows(page, paper.model(*size).solve(values, measures=own or None))
 
 
 def test_the_explorer_shows_printed_values_and_the_break_even_point(visit):

@@ -1,13 +1,16 @@
 import csv
 import json
 
+import pytest
+
 
 def test_the_scorecard_has_totals_and_causes(run):
     status, out, _ = run("reproduce")
     assert status == 0
     assert "λ is 10/9 of the printed value" in out
+    assert "N ≥ 4" in out and "1/9, 2/9, …, 1" in out
     *rows, total = (line.split() for line in out.split("\n\n")[-1].splitlines()[2:])
-    assert ["activation_standby", "91", "0", "86", "5"] in rows
+    assert ["activation_standby", "91", "5", "81", "5"] in rows
     assert total == ["all", *(str(sum(int(row[i]) for row in rows)) for i in range(1, 5))]
 
 
@@ -18,7 +21,10 @@ def test_json_has_a_record_per_value(run):
     keys = "paper item quantity parameters published computed verdict as_published cause"
     assert list(records[0]) == [*keys.split(), "certainty", "finding"]
     assert (records[0]["published"], round(records[0]["computed"], 9)) == ("43.5333", 50)
-    assert records[-1]["computed"] is None
+    computed = {record["published"]: record["computed"] for record in records}
+    assert computed["197.5"] is None
+    # With the paper's own activation time, as in its errata.
+    assert [computed["961.32"], computed["46057.23"]] == pytest.approx([1003.2, 46331.46])
 
 
 def test_out_writes_tables_and_figures(run, tmp_path):

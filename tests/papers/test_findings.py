@@ -10,27 +10,28 @@ from relmodels import ModelError, papers
 from relmodels.papers.common import errata, scores
 from relmodels.papers.common.findings import Review
 from relmodels.papers.common.sheets import checked
+from relmodels.typeset.document import Prose
 from tests.systems import standby
 
 FORMULAS = {
-    "activation_standby": (44, 12, 0),
-    "automatic_repair": (96, 12, 5),
+    "activation_standby": (45, 11, 0),
+    "automatic_repair": (97, 12, 4),
     "geometric_standby": (44, 6, 3),
-    "inspection_parallel": (49, 5, 1),
-    "server_refreshment": (37, 10, 0),
+    "inspection_parallel": (49, 4, 1),
+    "server_refreshment": (38, 8, 0),
 }
 """Identical, different and unreadable."""
 GRADES = {
     "activation_standby": {
-        "paper": "failure-rates mtsf-any-n crossings last-move stray-move",
+        "paper": "failure-rates down-states mtsf-any-n crossings last-move",
         "copy": "activation-density sum-range first-case sum-index mtsf-index denominator "
         "working-state installation",
         "reading": "failed-state",
     },
     "automatic_repair": {
-        "paper": "two-signs time-in-s6 return-to-s5 misplaced-m21",
-        "copy": "lost-squares lost-bar one-sign lambda-for-gamma",
-        "reading": "integral-signs partly-up",
+        "paper": "two-signs time-in-s6 one-rate partly-up",
+        "copy": "return-to-s5 misplaced-m21 lost-squares lost-bar one-sign lambda-for-gamma",
+        "reading": "restarts integral-signs",
     },
     "geometric_standby": {
         "paper": "two-values denominator busy-numerator",
@@ -43,8 +44,8 @@ GRADES = {
         "reading": "one-step",
     },
     "server_refreshment": {
-        "paper": "mean-from-s1 mean-from-s2 busy-period profit-table stray-term",
-        "copy": "sum-of-means",
+        "paper": "mean-from-s1 mean-from-s2 busy-period profit-table",
+        "copy": "stray-term sum-of-means",
         "reading": "uncounted-breaks",
     },
 }
@@ -106,10 +107,26 @@ def test_every_difference_has_one_finding_a_grade_and_a_correction(name):
 
 def test_only_what_the_paper_shows_counts_as_wrong():
     counts = scores.counts(papers.get("inspection_parallel"))
-    assert counts["values"] == {"right": 221, "paper": 25}
-    assert (counts["formulas"]["paper"], counts["formulas"]["copy"]) == (0, 2)
-    exact = [r for r in papers.get("activation_standby").records() if r.published == "3327.22"]
-    assert [r.certainty for r in exact] == ["reading"]
+    assert counts["values"] == {"right": 221, "wrong": 25}
+    assert (counts["slips"]["wrong"], counts["slips"]["in doubt"]) == (1, 2)
+    counts = scores.counts(papers.get("activation_standby"))
+    assert counts["values"] == {"right": 5, "wrong": 84, "in doubt": 2}
+    assert (counts["conclusions"]["in part"], counts["conclusions"]["wrong"]) == (5, 0)
+
+
+@each_paper
+def test_every_finding_has_a_size_and_a_reading_of_ours_corrects_nothing(name):
+    paper = papers.get(name)
+    assert all(finding.size for finding in paper.review.findings)
+    assert not any(f.certainty == "reading" for f in paper.formulas())
+    assert all(r.computed is None for r in paper.records() if r.certainty == "reading")
+
+
+@each_paper
+def test_no_title_loses_a_symbol_in_a_terminal(name):
+    for finding in papers.get(name).review.findings:
+        for command in re.findall(r"\\[a-zA-Z]+", finding.title):
+            assert Prose(f"${command}$").plain(), finding.title
 
 
 REVIEW = """
@@ -142,3 +159,10 @@ def test_a_difference_with_no_finding_still_reaches_the_errata():
     vars(paper)["review"] = Review()
     page = errata.errata(paper, "chapter.html")
     assert page.count("not yet graded") == 6 and "0.11352" in page
+
+
+def test_values_can_be_corrected_under_a_definition_of_the_papers_own():
+    paper = replace(papers.get("inspection_parallel"))
+    (found, *_), cause = paper.review.findings, "the time in S2 is left out"
+    vars(paper)["review"] = Review(findings=(found.model_copy(update={"under": cause}),))
+    assert paper.records("Fig. 3")[0].computed == pytest.approx(0.10332, abs=1e-5)

@@ -1,5 +1,6 @@
 """Every verdict and every corrected value is pinned, so a change in either direction fails."""
 
+import csv
 import hashlib
 from collections import Counter
 
@@ -9,7 +10,7 @@ from relmodels import ModelError, agrees, papers
 from tests.papers import reference
 
 COUNTS = {
-    "activation_standby": (0, 86, 5),
+    "activation_standby": (5, 81, 5),
     "automatic_repair": (0, 0, 0),
     "geometric_standby": (1, 0, 4),
     "inspection_parallel": (221, 25, 0),
@@ -27,8 +28,7 @@ def expected(record):
     if record.published in UNEXPLAINED and paper != "inspection_parallel":
         return "unexplained", ""
     if paper == "activation_standby":
-        both = "10/9 of the printed value, and C3"
-        return "explained", {"Table 1": "10/9", "Table 2": "10/9", "Table 3": both}.get(item, "C3")
+        return ("explained", "10/9") if item.startswith("Table") else ("reproduced", "")
     if paper == "server_refreshment":
         phrase = {"Table 2": "a = 0.6", "Table 3": "eq. 9 is used", "Table 3.4": "eq. 15"}[item]
         return "reproduced" if item == "Table 2" else "explained", phrase
@@ -57,6 +57,18 @@ def test_every_corrected_value_against_exact_fractions(name):
     for record in papers.get(name).records():
         truth = reference.corrected(record)
         assert record.computed == (truth and pytest.approx(truth, rel=1e-11)), record
+
+
+@pytest.mark.parametrize("name", [name for name, counts in COUNTS.items() if sum(counts)])
+def test_the_gates_corrections_against_exact_fractions(name):
+    paper = papers.get(name)
+    wrong = [record for record in paper.records() if record.verdict != "reproduced"]
+    for record, row in zip(
+        wrong, csv.DictReader(paper.text("corrected.csv").splitlines()), strict=True
+    ):
+        truth = reference.corrected(record)
+        assert (row["item"], row["published"]) == (record.item, record.published)
+        assert row["corrected"] == ("none" if truth is None else f"{truth:#.8g}")
 
 
 def test_the_transcription_is_unchanged():

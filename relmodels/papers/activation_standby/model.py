@@ -22,6 +22,7 @@ def model(N: int = 1) -> Model:
     for i in range(2, 2 * N + 1, 2):
         arrows += [(S[i - 1], S[i], "beta"), (S[i], S[i + 1], "lambda"), (S[i], S[i - 2], "mu")]
     arrows += [(S[-1], S[-2], "mu")]
+    profit = "C0*availability - C1*busy - C2*visits - C3*{} - {}*IC0"
     return Model(
         name=f"Cold standby with activation time, N = {N}",
         parameters={"lambda": 0.1, "mu": 0.2, "beta": 0.3}
@@ -35,9 +36,9 @@ def model(N: int = 1) -> Model:
             "activation": {"time_in": S[1:-1:2]},
             "busy": {"time_in": S[1:]},
             "visits": {"count": [("S0", "S1")]},
-            "profit": f"C0*availability - C1*busy - C2*visits - C3*activation - {N}*IC0",
+            "profit": profit.format("activation", N),
             "paper_activation": {"time_in": S[1::2]},
-            "paper_profit": f"C0*availability - C1*busy - C2*visits - C3*paper_activation - {N}*IC0",
+            "paper_profit": profit.format("paper_activation", N),
         },
     )
 

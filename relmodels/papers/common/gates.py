@@ -21,7 +21,7 @@ from .paper import Paper
 
 _ROUND_BRACKETS = str.maketrans("[]{}", "()()")
 Row = tuple[str, str, str, str, str, bool]
-"""The place, what stands there, its print, its correction, the chapter's result, and if it holds."""
+"""The place, what stands there, its print, its correction, the result, and if that holds."""
 
 
 def _values(paper: Paper, derived: Mapping[int, float]) -> Iterator[Row]:
@@ -60,7 +60,7 @@ def gate(
     *tables: pd.DataFrame,
     formulas: Mapping[str, Mapping[str, sympy.Expr]] | None = None,
 ) -> Table:
-    """Count the published results that hold, or raise an AssertionError that lists those that moved.
+    """Count the published results that hold, or raise an AssertionError that lists the others.
 
     ``tables`` are those of `Paper.values`, each with a column ``derived``. A value holds if that
     has its printed digits or, where those are wrong, the digits of our correction. ``formulas``

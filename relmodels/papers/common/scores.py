@@ -49,9 +49,9 @@ def _bar(count: Counter[str], slips: int = 0) -> Rich:
     colour = {word: "rm-" + word.replace(" ", "-") for word in shares}
     bar = "".join(f'<i class="{colour[word]}" style="flex:{n}"></i>' for word, n in shares.items())
     lines = "<br>".join(f'<i class="rm-key {colour[k]}"></i>{text}' for k, text in phrases.items())
-    inner = f'<span class="rm-bar">{bar}</span>{lines}' if shares else "none printed"
+    inner = f'<span class="rm-bar">{bar}</span>{lines}' if shares else "none in our copy"
     return Rich(
-        ", ".join(phrases.values()) or "none printed", f'<span class="rm-score">{inner}</span>'
+        ", ".join(phrases.values()) or "none in our copy", f'<span class="rm-score">{inner}</span>'
     )
 
 

@@ -11,7 +11,7 @@ from .paper import Paper
 
 
 def sliders(paper: Paper, system: Model | Mapping[int, Model], x: str | None = None) -> Explorer:
-    """An explorer with the paper's own measures, and those printed values that a model determines."""
+    """An explorer with the paper's own measures, and the printed values that it determines."""
     labels = {
         paper.in_its_terms(name): scripted(Prose(words).plain())
         for name, words in paper.review.quantities.items()

@@ -170,7 +170,13 @@
       even.dataset.roots = JSON.stringify(roots);
     }
     draw();
-    addEventListener("resize", draw);
+    // A page may lay the panel out only later, as JupyterLab does.
+    let drawnAt = panel.clientWidth;
+    new ResizeObserver(() => {
+      if (panel.clientWidth === drawnAt) return;
+      drawnAt = panel.clientWidth;
+      requestAnimationFrame(draw);
+    }).observe(panel);
   }
 
   for (const panel of document.querySelectorAll(".rm-explorer:not([data-ready])")) {

@@ -1,0 +1,76 @@
+"""What a chapter reads its model with, and the gate that it ends with."""
+
+import pytest
+import sympy as sp
+
+from relmodels import ModelError, Unsupported, papers
+
+lam, a, theta, phi, p, r = sp.symbols("lambda a theta phi p r")
+SERVER, GEOMETRIC = papers.get("server_refreshment"), papers.get("geometric_standby")
+
+
+def test_rates_write_out_derived_parameters_and_exponential_clocks():
+    rates = papers.rates(SERVER.model())
+    assert (rates[0, 3], rates[1, 0], rates[2, 1]) == (lam * (1 - a), theta, phi)
+    by_mean = SERVER.model().replace(
+        clocks={"g": {"distribution": "exponential", "mean": "2*theta"}}
+    )
+    assert papers.rates(by_mean)[1, 0] == 1 / (2 * theta)
+    assert papers.rates(GEOMETRIC.model())[1, 0] == r * (1 - p)
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"distribution": "gamma", "shape": 2, "rate": "theta"},
+        {"distribution": "exponential", "rate": "theta", "location": 1},
+    ],
+)
+def test_any_other_clock_has_no_rate(clock):
+    with pytest.raises(Unsupported, match="clock 'g' is not plainly exponential"):
+        papers.rates(SERVER.model().replace(clocks={"g": clock}))
+
+
+def test_one_arrow_changes_and_no_other():
+    before = papers.rates(SERVER.model())
+    after = papers.rates(papers.with_arrow(SERVER.model(), "S1", "S0", "2*theta"))
+    assert after == before | {(1, 0): 2 * theta}
+    with pytest.raises(ModelError, match="no arrow from S0 to S2; S0 leads to S1, S3"):
+        papers.with_arrow(SERVER.model(), "S0", "S2", "mu")
+
+
+def test_a_table_leaves_the_defaults_to_the_system():
+    assert list(SERVER.values("Table 3.4")) == [
+        "quantity",
+        "theta",
+        "lambda",
+        "mu",
+        "phi",
+        "printed",
+    ]
+    assert "mu" in papers.get("activation_standby").values("Fig. 5")
+    with pytest.raises(ModelError, match="unknown table or figure 'Table 4'"):
+        SERVER.values("Table 4")
+
+
+def test_the_gate_counts_what_holds():
+    values = GEOMETRIC.values("Section 10").assign(derived=[157 / 3, 65 / 71, 26 / 71])
+    assert list(papers.gate(GEOMETRIC, values).rows[0]) == [5, 1, 2, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("derived", "listed"),
+    [
+        ([52.35, 65 / 71, 26 / 71], r"mtsf +52\.33 +52\.35"),
+        ([157 / 3, 0.23758, 26 / 71], r"availability +0\.23758 +0\.91549296 +0\.23758"),
+        ([157 / 3, 65 / 71, float("nan")], r"busy +0\.754556 +0\.36619718 +none"),
+    ],
+)
+def test_the_gate_names_what_moved(derived, listed):
+    with pytest.raises(AssertionError, match=rf"(?s)^1 of the 5 .*{listed}$"):
+        papers.gate(GEOMETRIC, GEOMETRIC.values("Section 10").assign(derived=derived))
+
+
+def test_a_table_that_a_chapter_leaves_out_does_not_pass():
+    with pytest.raises(AssertionError, match="120 of the 120"):
+        papers.gate(SERVER)
