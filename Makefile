@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 NOTEBOOKS ?= notebooks
 # The checks of the chapters' algebra and of what their text claims.
-CLAIMS ?= tests/papers
+CLAIMS ?= tests/papers/chapters
 
 PY := $(if $(VENV),$(VENV)/bin/python,$(PYTHON))
 INSTALL := $(PY) -m pip install --quiet --constraint requirements.txt

@@ -41,7 +41,10 @@ class Explorer:
         data = html.escape(
             json.dumps(self.spec, separators=(",", ":"), allow_nan=False), quote=False
         ).replace("'", "&#39;")
-        panel = "class='rm-explorer mathjax_ignore' role='group' aria-label='Explorer'"
+        panel = (
+            "class='rm-explorer mathjax_ignore' role='group' aria-label='Explorer' "
+            "data-lm-suppress-shortcuts='true'"  # or JupyterLab takes the key Enter for itself
+        )
         return (
             f"<style>{style}</style><div {panel} data-spec='{data}'>"
             f"The explorer needs JavaScript.</div><script>{script}</script>"

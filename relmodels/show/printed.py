@@ -8,7 +8,7 @@ from ..model.syntax import Node, Token, tokens, tree
 from ..typeset.maths import broken, name_latex, width
 from ..typeset.signs import STAR
 
-_WIDTH = 48
+_WIDTH = 44
 _BREAK = "\n"
 """Stands where a line may be broken."""
 

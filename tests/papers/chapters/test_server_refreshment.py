@@ -8,7 +8,7 @@ from scipy import stats
 from relmodels import agrees, identical, with_law
 from relmodels.papers.server_refreshment import general, model
 from tests.chapters import chapter
-from tests.papers import common
+from tests.papers.chapters import common
 
 lam, mu, theta, phi, a = sp.symbols("lambda mu theta phi a")
 g_star, f_star = sp.symbols("g_star f_star", cls=sp.Function)

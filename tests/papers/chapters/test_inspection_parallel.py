@@ -8,7 +8,7 @@ import sympy as sp
 from relmodels import agrees, identical
 from relmodels.papers.inspection_parallel import model
 from tests.chapters import chapter
-from tests.papers import common
+from tests.papers.chapters import common
 
 p1, p2, R, h = sp.symbols("p1 p2 R h")
 

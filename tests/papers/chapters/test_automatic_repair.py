@@ -7,7 +7,7 @@ import sympy as sp
 from relmodels import agrees, identical, papers, with_law
 from relmodels.papers.automatic_repair import general, model
 from tests.chapters import chapter
-from tests.papers import common
+from tests.papers.chapters import common
 
 lam, alpha, gamma, h, h_mean = sp.symbols("lambda alpha gamma h h_mean")
 p10, p12, p13, p31, p34, p52, p565 = sp.symbols("p10 p12 p13 p31 p34 p52 p565")
@@ -72,8 +72,8 @@ def test_the_printed_mtsf(c):
     carried = sum((c.N - printed_D).diff(q[k]) for k in [(1, 2), (2, 5)]).subs(c.at_zero)
     assert carried.subs(c.alike) == p10 - 2 * p12 - p13 * p34 - p13 * p34 * p31
 
-    (text,) = (f.printed for f in c.paper.formulas() if f.symbol == "slope")
-    slope = sp.sympify(text.translate(str.maketrans("[]", "()")))
+    (text,) = (x.formula for x in c.paper.lines("general") if x.comment == "MTSF (numerator)")
+    slope = sp.sympify(text.removeprefix("slope =").translate(str.maketrans("[]", "()")))
     for top in slope, slope - 2 * sp.Symbol("m31") * p12 * p13 * p34:
         assert [round(number(c, top / bottom)) for bottom in (wrong, mended)] == [25, 206]
 

@@ -7,7 +7,7 @@ import sympy as sp
 from relmodels import agrees, identical, papers
 from relmodels.papers.activation_standby import attempts, best_spares, family, model, with_spares
 from tests.chapters import chapter
-from tests.papers import common
+from tests.papers.chapters import common
 
 s, lam, mu, beta = sp.symbols("s lambda mu beta")
 

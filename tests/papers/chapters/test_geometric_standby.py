@@ -9,7 +9,7 @@ from relmodels.papers import inspection_parallel
 from relmodels.papers.common.notation import Sheet
 from relmodels.papers.geometric_standby import model, printed
 from tests.chapters import chapter
-from tests.papers import common
+from tests.papers.chapters import common
 
 p, r, a, h = sp.symbols("p r a h")
 EXAMPLE = {p: 0.1, r: 0.25, a: 0.45}

@@ -32,7 +32,7 @@ def balance(weights, up):
     size = 1 + max(map(max, weights))
     generator = sp.Matrix(size, size, lambda i, j: weights.get((i, j), 0) if i != j else 0)
     generator = (generator - sp.diag(*generator * sp.ones(size, 1))).expand()
-    x = sp.Matrix(sp.symbols(f"x0:{size}"))
-    (shares,) = sp.linsolve([*(x.T * generator), x[0] - 1], *x)
-    (times,) = sp.linsolve([*(generator[up, up] * x[up, :] + sp.ones(len(up), 1))], *x[up, :])
-    return [share / sum(shares) for share in shares], times[0]
+    (shares,) = generator.T.to_DM().nullspace().to_Matrix().tolist()
+    staying, ones = (-generator[up, up]).to_DM().unify(sp.ones(len(up), 1).to_DM())
+    times, divisor = staying.solve_den(ones)
+    return [share / sum(shares) for share in shares], times.to_Matrix()[0] / divisor.as_expr()
