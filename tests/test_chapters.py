@@ -4,6 +4,7 @@ import ast
 import re
 from importlib import import_module
 
+import numpy as np
 import pytest
 
 from relmodels import papers
@@ -47,6 +48,32 @@ def test_one_changed_arrow_moves_the_tables_and_figures_and_the_gate_names_them(
     assert len(moved) >= 3 and all(moved)
     with pytest.raises(AssertionError, match=MOVED[name]):
         run(gate.source, names)
+
+
+def changed(name, line):
+    """What a chapter defines with a line added to its model, and its gate."""
+    names = {}
+    *cells, gate = code_cells(name)
+    for cell in cells:
+        run(cell.source + f"\n{line}" * ("model" in tags(cell)), names)
+    return names, gate.source
+
+
+def test_no_curve_is_drawn_where_a_changed_probability_passes_one():
+    names, _ = changed("geometric_standby", 'system = papers.with_arrow(system, "S3", "S1", "2*r")')
+    possible, impossible = names["value"]("availability", {"r": np.array([0.5, 0.75])})
+    assert possible == pytest.approx(names["system"].value("availability", {"r": 0.5}))
+    assert np.isnan(impossible)
+
+
+def test_other_up_states_and_defaults_reach_the_tables():
+    line = 'system = system.replace(up=system.states[::2], failed=["S7"], parameters={"mu": 0.4})'
+    names, gate = changed("activation_standby", line)
+    # One spare: for each visit to S0, times of 10, 10/3, 5/2 and 5/8 in the four states.
+    first = names["tables"]["Table 2"].derived.iloc[0]
+    assert first == pytest.approx(12.5 / (12.5 + 10 / 3 + 5 / 8))
+    with pytest.raises(AssertionError, match="published results moved"):
+        run(gate, names)
 
 
 @each_chapter

@@ -91,10 +91,8 @@ def laid_out(system: System) -> pygraphviz.AGraph:
     moves = graph(size, system.source, system.target)
     distance = shortest_path(moves, unweighted=True, indices=system.starts).min(axis=0)
     drawing = pygraphviz.AGraph(directed=True, strict=False, bgcolor="transparent", pad="0.1")
-    # With the last two settings, arrows cross in the open, and not at the edge of a state.
-    drawing.graph_attr.update(
-        rankdir="LR", nodesep="0.35", ranksep="0.22", newrank="true", mclimit="10"
-    )
+    # A longer search for few crossings also keeps them off the edges of the states.
+    drawing.graph_attr.update(rankdir="LR", nodesep="0.35", ranksep="0.22", mclimit="10")
     drawing.node_attr.update(
         fontname="Helvetica", fontsize="14", style="filled", width="0.55", height="0.45"
     )
@@ -107,7 +105,9 @@ def laid_out(system: System) -> pygraphviz.AGraph:
         # Every arrow is laid out away from the start. None then runs within a rank, where
         # Graphviz lets labels collide.
         back = (distance[j], j) < (distance[i], i)
-        label, direction = _label(f"\u2009{scripted(text)}\u2009"), "back" if back else "forward"
+        # A loop's label moves to the left, out of the way of the arrows that leave the state.
+        after = "\u2009" * (12 if i == j else 1)
+        label, direction = _label(f"\u2009{scripted(text)}{after}"), "back" if back else "forward"
         drawing.add_edge(*((j, i) if back else (i, j)), key=f"{i} {j}", label=label, dir=direction)
     with _quiet():
         drawing.layout("dot")

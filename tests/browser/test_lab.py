@@ -90,7 +90,3 @@ def test_a_chapter_runs_and_displays(browser, lab):
     shown = page.locator(".rm-explorer output[data-name=availability]").get_attribute("data-value")
     assert settings(page)["p"] == 0.2 and float(shown) == pytest.approx(wanted, rel=1e-9)
     assert page.locator(".rm-explorer svg").bounding_box()["height"] == pytest.approx(260, abs=20)
-    if folder := os.environ.get("SHOTS"):
-        for k, sel in enumerate([".rm-diagram", ".rm-brief", ".rm-explorer"]):
-            page.locator(sel).first.scroll_into_view_if_needed()
-            page.screenshot(path=f"{folder}/lab{k}.png")

@@ -39,6 +39,12 @@ def test_one_arrow_changes_and_no_other():
         papers.with_arrow(SERVER.model(), "S0", "S2", "mu")
 
 
+def test_other_laws_keep_a_clocks_mean_when_one_arrow_has_left_it():
+    changed = papers.with_arrow(SERVER.model(), "S3", "S1", "2*theta")
+    table = papers.under_laws(changed, ["g"], ["availability"])
+    assert table.loc["exponential", "availability"] == pytest.approx(changed.value("availability"))
+
+
 def test_a_table_leaves_the_defaults_to_the_system():
     assert list(SERVER.values("Table 3.4")) == [
         "quantity",

@@ -89,7 +89,7 @@ findings:
     certainty: paper
     size: >-
       No result changes.
-    says: Eq. 3, 7 and 15 use the move from $2N$ to $2N+1$. Eq. 1, 2 and 4 all stop short of it.
+    says: Eq. 3, 7 and 15 use the move from $2N$ to $2N+1$. Eq. 1, 2 and 4 all stop short of it, which no misreading of one line explains.
     formulas:
       - place: eq. 1
         symbol: q(2N,2N+1)
@@ -273,7 +273,7 @@ equations:
   - place: eq. 7
     about: the recursions for the time to failure
     why: Two lines have $N$ in their subscripts and $i$ in their range. They hold with either letter.
-  - {place: eq. 8, about: the MTSF as a limit, verdict: holds, why: The chapter takes the limit.}
+  - {place: eq. 8, about: the MTSF as a limit, verdict: holds, why: It holds with the right numerator and denominator.}
   - {place: eq. 9, about: "$N^{(1)}(s)$"}
   - {place: eq. 10, about: "$N^{(N)}(s)$"}
   - {place: eq. 11, about: "$D^{(1)}(s)$", why: "Its term in $q_{10}^*(s)$ is zero, since state 1 leads only to state 2."}
@@ -286,9 +286,9 @@ equations:
   - {place: eq. 18, about: the availability as a limit, verdict: holds, why: "$D_1^{(N)}$ is the derivative of $D_1^{(N)}(s)$ at 0."}
   - {place: eq. 19, about: the common denominator}
   - {place: eq. 20, about: the numerator of the availability}
-  - {place: eq. 21, about: the busy period as a limit, verdict: holds, why: The chapter takes the limit.}
-  - {place: eq. 22, about: the visits as a limit, verdict: holds, why: The chapter takes the limit.}
-  - {place: eq. 23, about: the activation time as a limit, verdict: holds, why: The chapter takes the limit.}
+  - {place: eq. 21, about: the busy period as a limit, verdict: holds, why: It holds with the right numerator and denominator.}
+  - {place: eq. 22, about: the visits as a limit, verdict: holds, why: It holds with the right numerator and denominator.}
+  - {place: eq. 23, about: the activation time as a limit, verdict: holds, why: It holds with the right numerator and denominator.}
   - {place: eq. 24, about: the numerator of the busy period}
   - {place: eq. 25, about: the numerator of the visits}
   - {place: eq. 26, about: the numerator of the activation time}

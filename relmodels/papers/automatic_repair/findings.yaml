@@ -200,7 +200,7 @@ findings:
     certainty: copy
     size: >-
       No result carries it on.
-    says: No unit works in $S_5$, and the paper's general forms have no $\lambda$.
+    says: No unit works in $S_5$, and the paper's general forms have no $\lambda$. Text taken from a PDF can confuse the two letters.
     formulas:
       - {place: Particular Cases (probabilities), symbol: p52, corrected: p52 = gamma/(alpha + gamma)}
     consequences:

@@ -9,7 +9,10 @@ from ...solve.arithmetic.rational import as_sympy
 
 
 def with_arrow(system: Model, source: str, target: str, value: str | float) -> Model:
-    """A copy in which one arrow has another rate, or in discrete time another probability."""
+    """A copy in which one arrow has another rate, or in discrete time another probability.
+
+    An arrow that was on a clock leaves it. The clock's other arrows stay as they are.
+    """
     if not any(t[:2] == (source, target) for t in system.transitions):
         ends = ", ".join(t.target for t in system.transitions if t.source == source) or "nowhere"
         raise ModelError(f"there is no arrow from {source} to {target}; {source} leads to {ends}")
@@ -23,6 +26,15 @@ def with_arrow(system: Model, source: str, target: str, value: str | float) -> M
     )
 
 
+def clock_rate(system: Model, name: str) -> sympy.Expr:
+    """The rate of an exponential clock."""
+    clock = system.clocks[name]
+    if clock.distribution != "exponential" or "location" in clock.arguments or clock.calendar:
+        raise Unsupported(f"clock {name!r} is not plainly exponential, so it has no rate")
+    ((key, argument),) = clock.arguments.items()
+    return as_sympy(argument) if key == "rate" else 1 / as_sympy(argument)
+
+
 def rates(system: Model) -> dict[tuple[int, int], sympy.Expr]:
     """The rate from state i to state j as a SymPy expression; in discrete time, the probability.
 
@@ -34,13 +46,7 @@ def rates(system: Model) -> dict[tuple[int, int], sympy.Expr]:
 
     def rate(t: Transition) -> sympy.Expr:
         product = sympy.prod(read(part) for part in (t.rate, t.probability) if part is not None)
-        if t.clock is None:
-            return product
-        clock = system.clocks[t.clock]
-        if clock.distribution != "exponential" or "location" in clock.arguments or clock.calendar:
-            raise Unsupported(f"clock {t.clock!r} is not plainly exponential, so it has no rate")
-        ((key, argument),) = clock.arguments.items()
-        return product * as_sympy(argument) ** (1 if key == "rate" else -1)
+        return product if t.clock is None else product * clock_rate(system, t.clock)
 
     found: dict[tuple[int, int], sympy.Expr] = {}
     for t in system.transitions:

@@ -137,7 +137,8 @@ def _grounds(paper: Paper, finding: Finding) -> Iterator[str]:
     if finding.consequences:
         places = _and(dict.fromkeys(slip.place for slip in finding.consequences))
         slips = (_slip(paper, slip) for slip in finding.consequences)
-        yield _folded(f"It carries over to {places}", *slips)
+        link = "The same fault stands in" if finding.certainty == "copy" else "It carries over to"
+        yield _folded(f"{link} {places}", *slips)
     values, tables = _values(paper, finding), paper.review.tables
     if tabled := Counter(r.item for r in values if r.item in tables):
         counts = (f"{count} values of {item}" for item, count in tabled.items())

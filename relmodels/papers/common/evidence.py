@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...api import Model
 from ...model.values import Values
+from .arrows import clock_rate
 
 LAWS: dict[str, dict[str, Any]] = {
     "deterministic": {"distribution": "deterministic"},
@@ -20,14 +21,16 @@ LAWS: dict[str, dict[str, Any]] = {
 
 def under_laws(
     model: Model,
-    means: Mapping[str, str],
+    means: Mapping[str, str] | Iterable[str],
     measures: Iterable[str],
     parameters: Values | None = None,
 ) -> pd.DataFrame:
     """Some measures with each of five laws in turn on the clocks whose ``means`` are given.
 
-    A clock keeps its pauses.
+    Exponential clocks need only be named, and then keep their means. A clock keeps its pauses.
     """
+    if not isinstance(means, Mapping):
+        means = {name: str(1 / clock_rate(model, name)) for name in means}
     rows = {}
     pauses = {name: {"paused_in": c.paused_in} for name, c in model.clocks.items() if c.paused_in}
     for label, law in LAWS.items():

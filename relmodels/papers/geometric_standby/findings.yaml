@@ -58,7 +58,7 @@ findings:
       At the paper's values it is 2.584, and must be 4.
     says: >-
       By the same balance $r N_3(1) = p N_2(1)$. At the paper's values its own $N_2(1)$ is 10, so
-      $N_3(1)$ must be 4.
+      $N_3(1)$ must be 4. The line is whole in our copy, and lacks five separate pieces, which is more than a copy loses.
     formulas:
       - place: eq. 1.40
         symbol: N3
@@ -184,7 +184,7 @@ equations:
   - place: the up time in Section 7
     about: '$\mu_{up}(t)$ and its transform'
     verdict: holds
-    why: The chapter checks $A_0^*(h)/(1 - h)$ against the sums of $A_0(t)$.
+    why: $A_0^*(h)/(1 - h)$ agrees with the sums of $A_0(t)$.
   - {place: eq. 1.33-1.39, about: the recursions for the busy period, why: The other six hold. Our copy has no numbers here; we counted them.}
   - place: the numerator in Section 8
     about: $N_3(h)$, of $B_0^*(h)$

@@ -3,6 +3,7 @@ summary: >-
   busy period need correcting, and with them every availability and profit in the tables. The first availability is 0.1033, not 0.2016.
 
 notation:
+  phi: ϕ
   mu1prime: \mu'_1
   mu2prime: \mu'_2
   p11via4: p_{1,1;4}
@@ -114,8 +115,9 @@ findings:
       In the first column at $\theta = 0.5$, eq. 11 gives 0.649 for 0.524.
     says: >-
       Eq. 9 and 11 are both probabilities over one denominator, yet the numerator of eq. 9 is a product
-      of five rates and that of eq. 11 of six. The paper defines the $W_i$ in words; the correction
-      takes the server as busy whenever a repair is in progress.
+      of five rates and that of eq. 11 of six. The paper defines the $W_i$ in words, as being busy
+      “due to repairing of unit”, so the correction counts the time in which a repair is in progress. If the breaks in $S_5$ and $S_7$ counted too,
+      the first profit would be 433.8 and not 654.9.
     formulas:
       - place: eq. 11
         symbol: busy

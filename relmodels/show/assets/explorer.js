@@ -65,6 +65,8 @@
       };
       slider.oninput = () => apply(slider);
       field.onchange = () => apply(field);
+      // In JupyterLab the key Enter sends no change.
+      field.onkeydown = (event) => { if (event.key === "Enter") { event.preventDefault(); apply(field); } };
       const show = (value, low, high, step) => {
         Object.assign(slider, { min: low, max: high, step }).value = field.value = value;
       };

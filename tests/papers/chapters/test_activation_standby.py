@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from relmodels import agrees, identical, papers
+from relmodels import ModelError, agrees, identical, papers
 from relmodels.papers.activation_standby import attempts, best_spares, family, model, with_spares
 from tests.chapters import chapter
 from tests.papers.chapters import common
@@ -113,6 +113,15 @@ def test_a_changed_arrow_carries_over_to_other_numbers_of_spares():
         11 * mu,
     ]
     assert with_spares(changed, 1).parameters["mu"] == 0.5
+
+
+def test_so_do_other_up_states_but_not_other_arrows():
+    by_the_words = model(3).replace(up=["S0", "S2", "S4", "S6"], failed=["S7"])
+    assert with_spares(by_the_words, 1).value("availability") == pytest.approx(0.72)
+    assert with_spares(by_the_words, 4).up == ("S0", "S2", "S4", "S6", "S8")
+    added = model(3).replace(transitions=[*model(3).transitions, ("S1", "S0", "mu")])
+    with pytest.raises(ModelError, match="do not carry over"):
+        with_spares(added, 2)
 
 
 def test_the_figures_and_their_trends(c):

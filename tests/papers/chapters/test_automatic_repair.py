@@ -74,6 +74,12 @@ def test_the_printed_mtsf(c):
 
     (text,) = (x.formula for x in c.paper.lines("general") if x.comment == "MTSF (numerator)")
     slope = sp.sympify(text.removeprefix("slope =").translate(str.maketrans("[]", "()")))
+    others = {"mu0": [(0, 1)], "m10": [(1, 0), (2, 1)], "m13": [(1, 3), (2, 4)]}
+    others |= {"m31": [(3, 1), (4, 2)], "m34": [(3, 4), (4, 6)]}
+    for name, moves in others.items():
+        for D in c.D, printed_D:
+            derived = sum((c.N - D).diff(q[move]) for move in moves).subs(c.at_zero)
+            assert number(c, derived) != pytest.approx(number(c, slope.coeff(name)), rel=1e-9)
     for top in slope, slope - 2 * sp.Symbol("m31") * p12 * p13 * p34:
         assert [round(number(c, top / bottom)) for bottom in (wrong, mended)] == [25, 206]
 
@@ -134,7 +140,8 @@ def test_over_time_and_by_simulation(c):
     whole = model().transient(np.linspace(0, 6000, 3001))
     area = np.trapezoid(whole.reliability, whole.times)
     assert area == pytest.approx(c.value("mtsf", {}), rel=1e-5)
-    gammas = {k: {"distribution": "gamma", "shape": 2, "mean": m} for k, m in c.means.items()}
+    means = {"g": "1/gamma", "h": "1/h"}
+    gammas = {k: {"distribution": "gamma", "shape": 2, "mean": m} for k, m in means.items()}
     nothing_printed = dict.fromkeys(c.forms, "")
     changed = model().replace(clocks=gammas)
     common.assert_simulation_sides_with_the_model(changed, {}, nothing_printed, 200, [])

@@ -74,6 +74,8 @@ def test_the_short_forms_against_the_recursions_and_the_balance_equations(c):
     assert identical(every, mu * (x[1] + x[4] + x[6]))
     cost = in_cells(c, 300 * (every - c.forms["refreshments"]), "Table 3.4")
     assert ((cost > 6) & (cost < 59)).all()
+    with_breaks = c.forms["profit"] - 600 * (x[5] + x[7])
+    assert agrees("433.8", in_cells(c, with_breaks, "Table 3.4").iloc[0])
     assert agrees("596.11", model().value("profit", {"theta": 0.1}))
     assert agrees("654.89", c.tables["Table 3.4"].derived.iloc[0])
 
