@@ -10,7 +10,7 @@ import pytest
 
 PACKAGE = Path(__file__).parent.parent / "relmodels"
 LAYERS = {
-    "": "lazy moved typeset model solve study files show api papers cli __main__",
+    "": "lazy moved typeset model solve study files show api __init__ papers cli __main__",
     "solve.": "results arithmetic markov clocks transient passage variance numeric exact symbolic "
     "steps precise simulate",
 }

@@ -28,5 +28,6 @@ def test_a_wheel_reproduces_the_papers_without_the_books_packages(tmp_path):
 
 
 def test_every_public_name_exists():
-    for module in (relmodels, show):
-        assert all(callable(getattr(module, name)) for name in module.__all__)
+    for module in (relmodels, show, papers):
+        assert all(callable(getattr(module, name)) for name in {*module.__all__} - {"STYLE"})
+    assert show.STYLE["axes.grid"]

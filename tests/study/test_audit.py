@@ -78,7 +78,10 @@ def test_it_finds_the_scaled_axis(item, N):
 
 def test_it_combines_an_accepted_cause_with_a_slip():
     printed = from_paper("activation_standby", "Table 1", "Table 3", N=2)
-    causes = outcome(audit(papers.get("activation_standby").model(2), printed))
+    model = papers.get("activation_standby").model(2)
+    # The paper's own measures would give the slip away.
+    measures = {k: v for k, v in model.declaration()["measures"].items() if "paper" not in k}
+    causes = outcome(audit(model.replace(measures=measures), printed))
     assert (
         causes[
             "explained", "lambda is 10/9 times the printed value, and S5 is counted in activation"
