@@ -29,7 +29,10 @@ def project(tmp_path):
 
 
 def make_book(project, claims=""):
-    """Run the real target on one notebook, with an echo standing in for the build."""
+    """Run the real target on one notebook, with an echo standing in for the build.
+
+    ``claims`` are further arguments of pytest.
+    """
     need(shutil.which("make"), "make is not installed")
     settings = [
         "VENV=",
@@ -48,8 +51,8 @@ def alter(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def assert_stops(project, why):
-    status, built, out = make_book(project)
+def assert_stops(project, why, options=""):
+    status, built, out = make_book(project, options)
     assert status != 0 and not built
     assert why in out
     return out
@@ -90,7 +93,7 @@ def test_a_stripped_notebook_stops_it(project, cleared, why):
         if cell["cell_type"] == "code":
             cell.update(cleared)
     (project / NOTEBOOK).write_text(json.dumps(notebook), encoding="utf-8")
-    assert_stops(project, why)
+    assert_stops(project, why, "-x")
 
 
 START = """
