@@ -59,6 +59,16 @@ def test_a_table_leaves_the_defaults_to_the_system():
         SERVER.values("Table 4")
 
 
+def test_printed_values_go_to_their_own_curves():
+    paper = papers.get("activation_standby")
+    axes = "", ("mtsf", "MTSF"), ("lambda", "λ"), (0.1, 0.9)
+    chosen = papers.Figure(*axes, [{"N": 3}, {"N": 1}], "Table 1").filled("", paper.values)
+    assert chosen.printed.loc[0.1].to_dict() == {"N = 3": 264.448, "N = 1": 43.5333}
+    single = papers.Figure(*axes, stated_in="Table 1")
+    single = single.filled("", lambda item: paper.values(item).query("N == 2"))
+    assert single.printed.loc[0.1].to_dict() == {"MTSF": 118.0267} and single.fixed == {"N": 2}
+
+
 def test_the_gate_counts_what_holds():
     values = GEOMETRIC.values("Section 10").assign(derived=[157 / 3, 65 / 71, 26 / 71])
     assert list(papers.gate(GEOMETRIC, values).rows[0]) == [5, 1, 2, 2, 0]

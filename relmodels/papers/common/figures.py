@@ -68,7 +68,9 @@ class Figure:
     def settings(self) -> dict[str, Values]:
         """By the label of each curve: its parameters, with `x` for the one that varies."""
         along = {self.parameter: self.x}
-        return {scripted(point(own)): {**self.fixed, **own, **along} for own in self.curves}
+        labels = [scripted(point(own)) or self.up[1] for own in self.curves]
+        settings = [{**self.fixed, **own, **along} for own in self.curves]
+        return dict(zip(labels, settings, strict=True))
 
     @property
     def axes(self) -> dict[str, Any]:
@@ -80,19 +82,21 @@ class Figure:
         """With its name, and with what the rows of `Paper.values` state."""
         figure = replace(self, name="" if self.ours else name)
         if not self.stated_in:
-            return figure
+            return replace(figure, curves=self.curves or [{}])
         values = values_of(self.stated_in)
         stated = values.drop(columns=["quantity", "printed", self.parameter], errors="ignore")
         rows = values[values["quantity"] == self.measure]
         varying = [k for k in stated if stated[k].nunique() > 1]
-        own = self.curves or stated[varying].drop_duplicates().to_dict("records")
-        fixed = {k: stated[k].tolist()[0] for k in stated if k not in own[0]}
+        own = self.curves or stated[varying].drop_duplicates().to_dict("records") or [{}]
+        fixed = {k: stated[k].tolist()[0] for k in stated if k not in varying and k not in own[0]}
         figure = replace(figure, curves=own, fixed=fixed)
         if rows.empty:
             return figure
-        groups = rows.set_index(self.parameter).groupby(varying, sort=False)
-        columns = [group["printed"].astype(float) for _, group in groups]
-        return replace(figure, printed=pd.concat(columns, axis=1, keys=list(figure.settings)))
+        printed = {}
+        for label, setting in figure.settings.items():
+            on_curve = (rows[list(stated)] == [setting.get(k) for k in stated]).all(axis=1)
+            printed[label] = rows[on_curve].set_index(self.parameter)["printed"].astype(float)
+        return replace(figure, printed=pd.DataFrame(printed))
 
     def chart(
         self, case: Callable[[Values], tuple[Model, Values]], measure: str, records: list[Record]
@@ -101,7 +105,7 @@ class Figure:
 
         It marks where a curve crosses zero, and the corrected cut-offs between two curves.
         """
-        cases = {point(own): case({**self.fixed, **own}) for own in self.curves}
+        cases = {point(own) or self.up[1]: case({**self.fixed, **own}) for own in self.curves}
         table = curves(cases, measure, self.parameter, self.x)
         marks = [] if self.relative else zeros(cases, measure, self.parameter, self.x)
 
