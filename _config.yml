@@ -8,6 +8,7 @@ exclude_patterns: [".*", _build, tests, benchmarks, README.md, book/speed-result
 # nbval has just run the notebooks, and compared their stored outputs.
 execute:
   execute_notebooks: "off"
+  stderr_output: error
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]

@@ -71,6 +71,7 @@ def test_an_altered_printed_value_stops_it(project):
 def test_an_altered_rate_stops_it(project):
     alter(project / PAPER / "model.py", '("S3", "S1", "r")', '("S3", "S1", "0.99*r")')
     out = assert_stops(project, "2 of the 5 published results moved")
+    assert "Cell outputs differ" in out  # the diagram comes first
     assert out.count("Cell execution caused an exception") == 1  # every other cell runs
 
 

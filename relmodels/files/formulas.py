@@ -13,6 +13,16 @@ class Line(NamedTuple):
     formula: str
     comment: str
 
+    @property
+    def symbol(self) -> str:
+        """The first side of the equation."""
+        return self.formula.partition("=")[0].strip()
+
+    @property
+    def right(self) -> str:
+        """All that follows the first equals sign."""
+        return self.formula.partition("=")[2].strip()
+
 
 def lines(text: str) -> list[Line]:
     """The formulas of a text. One goes on over the lines that follow it with an operator first."""

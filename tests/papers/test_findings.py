@@ -166,3 +166,17 @@ def test_values_can_be_corrected_under_a_definition_of_the_papers_own():
     (found, *_), cause = paper.review.findings, "the time in S2 is left out"
     vars(paper)["review"] = Review(findings=(found.model_copy(update={"under": cause}),))
     assert paper.records("Fig. 3")[0].computed == pytest.approx(0.10332, abs=1e-5)
+
+
+def test_a_chosen_finding_comes_alone():
+    paper = papers.get("automatic_repair")
+    assert "could not read" in errata.findings(paper).html
+    assert "could not read" not in errata.findings(paper, "one-rate").html
+
+
+def test_a_formula_that_differs_only_on_our_reading_is_not_said_to_be_wrong():
+    paper = replace(papers.get("inspection_parallel"))
+    ours = paper.review.findings[1].model_copy(update={"certainty": "reading"})
+    vars(paper)["review"] = Review(findings=(ours,))
+    page = errata.findings(paper).html
+    assert "on our reading should be" in page and "should read" not in page

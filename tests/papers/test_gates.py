@@ -1,9 +1,14 @@
 """What a chapter reads its model with, and the gate that it ends with."""
 
+from contextlib import nullcontext
+from dataclasses import replace
+
 import pytest
 import sympy as sp
 
 from relmodels import ModelError, Unsupported, papers
+from relmodels.papers.common.findings import Finding, Review
+from tests.chapters import chapter
 
 lam, a, theta, phi, p, r = sp.symbols("lambda a theta phi p r")
 SERVER, GEOMETRIC = papers.get("server_refreshment"), papers.get("geometric_standby")
@@ -90,3 +95,20 @@ def test_the_gate_names_what_moved(derived, listed):
 def test_a_table_that_a_chapter_leaves_out_does_not_pass():
     with pytest.raises(AssertionError, match="120 of the 120"):
         papers.gate(SERVER)
+
+
+def test_sliders_need_no_profit():
+    paper = replace(papers.get("automatic_repair"))
+    vars(paper)["review"] = Review(quantities={"availability": "up"})
+    assert papers.sliders(paper, paper.model()).spec["labels"] == ["up"]
+
+
+@pytest.mark.parametrize(("second", "holds"), [("1/lambda", True), ("2/lambda", False)])
+def test_each_equation_of_a_correction_must_hold(second, holds):
+    paper = replace(papers.get("automatic_repair"))
+    place = "Particular Cases (stays)"
+    slip = {"place": place, "symbol": "mu0", "corrected": f"mu0 = 1/lambda; m01 = {second}"}
+    extra = Finding(id="two", title="", certainty="paper", says="", formulas=[slip])
+    vars(paper)["review"] = Review(findings=(*paper.review.findings, extra))
+    with nullcontext() if holds else pytest.raises(AssertionError, match="1 of the 24"):
+        papers.gate(paper, formulas={"exponential": chapter("automatic_repair").case})

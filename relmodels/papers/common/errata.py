@@ -15,7 +15,7 @@ from ...typeset.table import Table
 from ...typeset.words import in_html
 from . import corrected
 from .corrected import cell
-from .findings import Conclusion, Equation, Finding, Slip, Values
+from .findings import Conclusion, Finding, Slip, Values
 from .paper import Paper
 
 SURE = {
@@ -71,8 +71,7 @@ def _texts(paper: Paper, slip: Slip) -> tuple[str, list[str]]:
     """A printed equation and those that correct it: as transcribed, or else as the check found."""
     for sheet in paper.sheets:
         for line in paper.lines(sheet):
-            symbol = line.formula.partition("=")[0].strip()
-            if (line.comment, symbol) == (slip.place, slip.symbol) and slip.corrections(sheet):
+            if (line.comment, line.symbol) == (slip.place, slip.symbol) and slip.corrections(sheet):
                 return line.formula, slip.corrections(sheet)
     record = next(r for r in paper.formulas() if (r.place, r.symbol) == (slip.place, slip.symbol))
     mended = (record.mended or str(record.derived).replace("**", "^")).split("; ")
@@ -80,7 +79,7 @@ def _texts(paper: Paper, slip: Slip) -> tuple[str, list[str]]:
     return f"{slip.symbol} = {record.printed}", right
 
 
-def _slip(paper: Paper, slip: Slip) -> str:
+def _slip(paper: Paper, finding: Finding, slip: Slip) -> str:
     """The formula as printed, above its correction."""
     if slip.shown:
         pair = [
@@ -94,9 +93,10 @@ def _slip(paper: Paper, slip: Slip) -> str:
             pair = [displayed_html(Equations(tuple(some))) for some in rows]
         except ModelError:  # a symbol from Python may be any label
             pair = [f"<p><code>{in_html(text)}</code></p>" for text in (printed, "; ".join(right))]
+    should = "and on our reading should be" if finding.certainty == "reading" else "and should read"
     return (
         f'<div class="rm-slip"><p>Our copy of {in_html(slip.place)} reads</p>{_one_line(pair[0])}'
-        f"<p>and should read</p>{_one_line(pair[1])}</div>"
+        f"<p>{should}</p>{_one_line(pair[1])}</div>"
     )
 
 
@@ -133,10 +133,10 @@ def _headline(number: int, finding: Finding) -> str:
 def _grounds(paper: Paper, finding: Finding) -> Iterator[str]:
     """What a finding says, with the formulas and the values that it corrects."""
     yield from (f"<p>{Prose(part).html()}</p>" for part in finding.says.strip().split("\n"))
-    yield from (_slip(paper, slip) for slip in finding.formulas)
+    yield from (_slip(paper, finding, slip) for slip in finding.formulas)
     if finding.consequences:
         places = _and(dict.fromkeys(slip.place for slip in finding.consequences))
-        slips = (_slip(paper, slip) for slip in finding.consequences)
+        slips = (_slip(paper, finding, slip) for slip in finding.consequences)
         link = "The same fault stands in" if finding.certainty == "copy" else "It carries over to"
         yield _folded(f"{link} {places}", *slips)
     values, tables = _values(paper, finding), paper.review.tables
@@ -159,30 +159,28 @@ def _notice(paper: Paper, numbered: Sequence[tuple[int, Finding]], brief: bool) 
             yield f'<details class="rm-brief"><summary>{headline}</summary>{grounds}</details>'
         else:
             yield whole
-    if unread := [e for e in paper.review.equations if e.verdict == "unreadable"]:
-        yield _folded(
-            f"What we could not read in our copy ({len(unread)})", *_unread(paper, unread)
-        )
     for grade, summary in _FOLDS.items():
         if unsure[grade]:
             yield _folded(f"{summary} ({len(unsure[grade])})", *unsure[grade])
 
 
-def _unread(paper: Paper, equations: Sequence[Equation]) -> Iterator[str]:
-    """Each unreadable place, with the lines of ours that give its right form."""
+def _unread(paper: Paper) -> str:
+    """A fold of the unreadable places, with the lines of ours that give their right forms."""
+    unread, parts = [e for e in paper.review.equations if e.verdict == "unreadable"], []
     ours = [
-        (line.formula.partition("=")[0].strip(), line.formula)
+        (line.symbol, line.formula)
         for sheet in paper.sheets
         for line in paper.lines(sheet)
         if not line.comment
     ]
     definitions = dict(reversed(ours))  # a later line for a symbol only checks the first
-    for e in equations:
+    for e in unread:
         about, why = Prose(e.about).html(), Prose(e.why).html()
-        yield f"<p><strong>{about}</strong>, in {in_html(e.place)}. {why}</p>"
+        parts.append(f"<p><strong>{about}</strong>, in {in_html(e.place)}. {why}</p>")
         if e.right:
             rows = [row for k in e.right for row in typeset(definitions[k], paper.review.notation)]
-            yield f"<p>The right form is</p>{_one_line(displayed_html(Equations(tuple(rows))))}"
+            parts += ["<p>The right form is</p>", _one_line(displayed_html(Equations(tuple(rows))))]
+    return _folded(f"What we could not read in our copy ({len(unread)})", *parts) if unread else ""
 
 
 def _and(words: Iterable[str]) -> str:
@@ -201,7 +199,7 @@ def findings(paper: Paper, *chosen: str) -> Notice:
         raise ModelError(f"{paper.name} has no finding {name!r}")
     numbered = [(k, finding) for k, finding in numbered if not chosen or finding.id in chosen]
     return Notice(
-        "\n".join(_notice(paper, numbered, brief=True)),
+        "\n".join(_notice(paper, numbered, brief=True)) + ("" if chosen else _unread(paper)),
         "\n".join(
             f"{k}. {f.id} ({f.certainty}): {len(_values(paper, f))} values" for k, f in numbered
         ),
@@ -273,7 +271,9 @@ def errata(paper: Paper, evidence: str) -> str:
     if not found:
         return "\n\n".join([*blocks, "We found no discrepancy."])
     blocks += [f"{review.summary.strip()} [The chapter]({evidence}) has the evidence.".strip()]
-    blocks.append("\n".join(_notice(paper, list(enumerate(found, 1)), brief=False)))
+    blocks.append(
+        "\n".join(_notice(paper, list(enumerate(found, 1)), brief=False)) + _unread(paper)
+    )
     for item in review.tables:
         if any(record.verdict != "reproduced" for record in paper.records(item)):
             whole = table(paper, item)

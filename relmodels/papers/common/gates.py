@@ -44,15 +44,15 @@ def _values(paper: Paper, derived: Mapping[int, float]) -> Iterator[Row]:
 def _formulas(paper: Paper, sheet: str, derived: Mapping[str, sympy.Expr]) -> Iterator[Row]:
     slips = paper.review.slips()
     for line in (line for line in paper.lines(sheet) if line.comment):
-        symbol, _, printed = (part.strip() for part in line.formula.partition("="))
-        _, slip = slips.get((line.comment, symbol), (None, None))
-        correction = " ".join(slip.corrections(sheet)) if slip else ""
-        first, *others = (
-            as_sympy(parse(side.translate(_ROUND_BRACKETS)), derived)
-            for side in (correction or line.formula).split("=")
-        )
-        holds = all(identical(first, other) for other in others)
-        yield line.comment, symbol, printed, correction, str(sympy.factor(first)), holds
+        _, slip = slips.get((line.comment, line.symbol), (None, None))
+        corrections = slip.corrections(sheet) if slip else []
+        equations = [
+            [as_sympy(parse(side), derived) for side in text.translate(_ROUND_BRACKETS).split("=")]
+            for text in corrections or [line.formula]
+        ]
+        holds = all(identical(first, other) for first, *others in equations for other in others)
+        now = str(sympy.factor(equations[0][0]))
+        yield line.comment, line.symbol, line.right, "; ".join(corrections), now, holds
 
 
 def gate(

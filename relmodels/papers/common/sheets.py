@@ -66,7 +66,7 @@ def _line(sheet: str, line: Line, checker: Checker, review: Review) -> FormulaRe
         if wrong:
             raise ModelError("this identity of ours does not hold")
         return None
-    symbol, _, printed = (part.strip() for part in line.formula.partition("="))
+    symbol, printed = line.symbol, line.right
     record = FormulaRecord(
         line.comment, symbol, printed, "identical", derived=checker.symbolic(sides[0])
     )

@@ -22,4 +22,4 @@ def sliders(paper: Paper, system: Model | Mapping[int, Model], x: str | None = N
         for record in paper.records()
         if record.computed is not None
     ]
-    return explorer(system, printed, x=x, y=paper.in_its_terms("profit"), measures=labels)
+    return explorer(system, printed, x=x, y=paper.terms.get("profit"), measures=labels)

@@ -6,12 +6,8 @@ from . import PAPER
 
 def _printed(symbol: str) -> str:
     """The right side of the paper's line for a symbol, with round brackets only."""
-    (right,) = (
-        line.formula.partition("=")[2]
-        for line in PAPER.lines("model")
-        if line.comment and line.formula.startswith(f"{symbol} =")
-    )
-    return right.strip().translate(str.maketrans("[]{}", "()()"))
+    (right,) = (x.right for x in PAPER.lines("model") if x.comment and x.symbol == symbol)
+    return right.translate(str.maketrans("[]{}", "()()"))
 
 
 AVAILABILITY, BUSY = ("-({})/({})".format(_printed(top), _printed("D2'")) for top in ("N2", "N3"))

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from scipy import stats
 
-from relmodels import agrees, identical, with_law
+from relmodels import agrees, identical, papers, with_law
 from relmodels.papers.server_refreshment import general, model
 from tests.chapters import chapter
 from tests.papers.chapters import common
@@ -166,13 +166,19 @@ def test_the_table_of_laws_against_quadrature(c):
         stats.lognorm(1.5, scale=2 * np.exp(-(1.5**2) / 2)),
     )
     point = {lam: 0.55, mu: 0.45, theta: 0.5, phi: 0.65, a: 0.6}
+    readings = for_any_laws(c)
+    solved = {
+        reading: papers.under_laws(system, ["g"], list(forms))
+        for (reading, forms), system in zip(readings.items(), (c.paused, c.system), strict=True)
+    }
     for row, law in enumerate(laws):
         given = {g_mean: law.mean(), f_mean: 1 / phi, f_star(lam): phi / (phi + lam)}
         given[g_star(mu)] = law.expect(lambda t: np.exp(-0.45 * t))
         given[g_star(lam + mu)] = law.expect(lambda t: np.exp(-(0.55 + 0.45) * t))
-        for reading, forms in for_any_laws(c).items():
-            by_hand = float(forms["availability"].xreplace(given).subs(point))
-            assert c.by_law[reading].iloc[row] == pytest.approx(by_hand, rel=1e-6)
+        for reading, forms in readings.items():
+            by_hand = [float(form.xreplace(given).subs(point)) for form in forms.values()]
+            assert list(solved[reading].iloc[row]) == pytest.approx(by_hand, rel=1e-6)
+            assert c.by_law[reading].iloc[row] == pytest.approx(by_hand[0], rel=1e-6)
     kept, lost = c.by_law.values()
     assert kept.idxmax() == lost.idxmin() == "deterministic" and kept.between(0.408, 0.413).all()
 
