@@ -72,7 +72,9 @@ def test_an_altered_rate_stops_it(project):
     alter(project / PAPER / "model.py", '("S3", "S1", "r")', '("S3", "S1", "0.99*r")')
     out = assert_stops(project, "2 of the 5 published results moved")
     assert "Cell outputs differ" in out  # the diagram comes first
-    assert out.count("Cell execution caused an exception") == 1  # every other cell runs
+    # Cells are counted, since pytest repeats each message in its summary when CI is set.
+    stopped = set(re.findall(r"Cell (\d+): Cell execution caused an exception", out))
+    assert len(stopped) == 1  # the gate: every other cell runs
 
 
 def test_a_claim_that_fails_stops_it(project):
