@@ -1,12 +1,13 @@
 """What a chapter reads its model with, and the gate that it ends with."""
 
+import math
 from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
 import sympy as sp
 
-from relmodels import ModelError, Unsupported, papers
+from relmodels import Model, ModelError, Unsupported, papers
 from relmodels.papers.common.findings import Finding, Review
 from tests.chapters import chapter
 
@@ -48,6 +49,18 @@ def test_other_laws_keep_a_clocks_mean_when_one_arrow_has_left_it():
     changed = papers.with_arrow(SERVER.model(), "S3", "S1", "2*theta")
     table = papers.under_laws(changed, ["g"], ["availability"])
     assert table.loc["exponential", "availability"] == pytest.approx(changed.value("availability"))
+
+
+def test_other_laws_keep_a_clock_on_the_calendar():
+    channel = Model(
+        clocks={"test": {"distribution": "deterministic", "value": 2, "calendar": True}},
+        transitions=[(0, 1, 0.5), {"from": 1, "to": 0, "clock": "test"}],
+        initial=0,
+        up=[0],
+    )
+    table = papers.under_laws(channel, {"test": "2"}, ["availability"])
+    # (1 - exp(-λT))/(λT) with λT = 1. A clock that started at the fault would give 1/2.
+    assert table["availability"].iloc[0] == pytest.approx(1 - math.exp(-1), rel=1e-12)
 
 
 def test_a_table_leaves_the_defaults_to_the_system():

@@ -27,14 +27,18 @@ def under_laws(
 ) -> pd.DataFrame:
     """Some measures with each of five laws in turn on the clocks whose ``means`` are given.
 
-    Exponential clocks need only be named, and then keep their means. A clock keeps its pauses.
+    Exponential clocks need only be named, and then keep their means. Only the law changes: a
+    clock keeps its pauses, and stays on the calendar.
     """
     if not isinstance(means, Mapping):
         means = {name: str(1 / clock_rate(model, name)) for name in means}
     rows = {}
-    pauses = {name: {"paused_in": c.paused_in} for name, c in model.clocks.items() if c.paused_in}
+    timing = {
+        name: {"paused_in": clock.paused_in, "calendar": clock.calendar}
+        for name, clock in model.clocks.items()
+    }
     for label, law in LAWS.items():
-        clocks = {name: law | {"mean": m} | pauses.get(name, {}) for name, m in means.items()}
+        clocks = {name: law | {"mean": m} | timing.get(name, {}) for name, m in means.items()}
         rows[label] = dict(model.replace(clocks=clocks).solve(parameters, measures=measures))
     return pd.DataFrame(rows).T.rename_axis("law")
 
