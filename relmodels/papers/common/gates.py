@@ -19,7 +19,6 @@ from ...typeset.table import Table
 from ...typeset.words import number, point
 from .paper import Paper
 
-_ROUND_BRACKETS = str.maketrans("[]{}", "()()")
 Row = tuple[str, str, str, str, str, bool]
 """The place, what stands there, its print, its correction, the result, and if that holds."""
 
@@ -47,7 +46,7 @@ def _formulas(paper: Paper, sheet: str, derived: Mapping[str, sympy.Expr]) -> It
         _, slip = slips.get((line.comment, line.symbol), (None, None))
         corrections = slip.corrections(sheet) if slip else []
         equations = [
-            [as_sympy(parse(side), derived) for side in text.translate(_ROUND_BRACKETS).split("=")]
+            [as_sympy(parse(side), derived) for side in text.split("=")]
             for text in corrections or [line.formula]
         ]
         holds = all(identical(first, other) for first, *others in equations for other in others)
