@@ -45,6 +45,17 @@ def test_one_arrow_changes_and_no_other():
         papers.with_arrow(SERVER.model(), "S0", "S2", "mu")
 
 
+def test_one_rate_is_not_given_to_each_of_two_transitions():
+    twice = Model(transitions=[("a", "b", 1), ("a", "b", 2), ("b", "a", 1)], initial="a", up=["a"])
+    with pytest.raises(ModelError, match="2 transitions lead from a to b"):
+        papers.with_arrow(twice, "a", "b", 5)
+
+
+def test_other_laws_need_a_clock_that_the_model_has():
+    with pytest.raises(ModelError, match="unknown clock 'repair'"):
+        papers.under_laws(SERVER.model(), ["repair"], ["mtsf"])
+
+
 def test_other_laws_keep_a_clocks_mean_when_one_arrow_has_left_it():
     changed = papers.with_arrow(SERVER.model(), "S3", "S1", "2*theta")
     table = papers.under_laws(changed, ["g"], ["availability"])

@@ -4,6 +4,7 @@ import sympy
 
 from ...api import Model
 from ...model.errors import ModelError, Unsupported
+from ...model.names import resolve
 from ...model.transitions import Transition
 from ...solve.arithmetic.rational import as_sympy
 
@@ -13,7 +14,13 @@ def with_arrow(system: Model, source: str, target: str, value: str | float) -> M
 
     An arrow that was on a clock leaves it. The clock's other arrows stay as they are.
     """
-    if not any(t[:2] == (source, target) for t in system.transitions):
+    count = sum(t[:2] == (source, target) for t in system.transitions)
+    if count > 1:
+        raise ModelError(
+            f"{count} transitions lead from {source} to {target}; "
+            "change one of them with replace(transitions=...)"
+        )
+    if count == 0:
         ends = ", ".join(t.target for t in system.transitions if t.source == source) or "nowhere"
         raise ModelError(f"there is no arrow from {source} to {target}; {source} leads to {ends}")
     weight = {"probability" if system.discrete else "rate": value}
@@ -28,7 +35,7 @@ def with_arrow(system: Model, source: str, target: str, value: str | float) -> M
 
 def clock_rate(system: Model, name: str) -> sympy.Expr:
     """The rate of an exponential clock."""
-    clock = system.clocks[name]
+    clock = system.clocks[resolve(name, system.clocks, "clock")]
     if clock.distribution != "exponential" or "location" in clock.arguments or clock.calendar:
         raise Unsupported(f"clock {name!r} is not plainly exponential, so it has no rate")
     ((key, argument),) = clock.arguments.items()
