@@ -27,9 +27,9 @@ from .study import design
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .audit.search import Audit
     from .audit.tables.sources import Source
     from .check.formulas import Claim
-    from .check.verdict import Record
     from .solve.simulate import Simulation
     from .solve.steps import Steps
     from .solve.symbolic import Derivation
@@ -221,14 +221,19 @@ class Model(System):
         sheet: str | None = None,
         quantity: str | None = None,
         columns: Mapping[str, str] | None = None,
+        pages: str | int | None = None,
+        tables: Iterable[str | int] = (),
         tell: Callable[[str], object] | None = None,
-    ) -> list["Record"]:
-        """A verdict on each value in some tables, with the cause of a mismatch.
+    ) -> "Audit":
+        """A list with a verdict on each value in some tables, and the cause of a mismatch.
 
-        ``table`` is a file, a DataFrame or Series with its index, a mapping per row, or a list of
-        those. Printed values should be text, or their trailing zeros are lost. ``quantity`` says
-        what a table holds that does not say so, and ``columns`` what headers mean. With
+        ``table`` is a file such as a paper's PDF, a DataFrame or Series with its index, a mapping
+        per row, or a list of those. Printed values should be text, or their trailing zeros are
+        lost. ``quantity`` says what a table holds that does not say so, and ``columns`` what
+        headers mean. ``pages``, as in ``"4-7"``, and the numbers of some ``tables`` narrow it. With
         ``tell=print`` you see how each table was read.
+
+        The list's ``shortfall`` is empty unless values were left out or a reading is in doubt.
         """
         from .audit import audit
         from .audit.tables.sources import read_table
@@ -242,14 +247,20 @@ class Model(System):
             sheet=sheet,
             quantity=quantity,
             columns=columns,
+            pages=pages,
+            tables=tables,
             tell=tell,
         )
-        return audit(
-            self,
-            printed,
-            parameters,
-            str(table) if isinstance(table, str | PathLike) else "the table",
-        )
+        source = str(table) if isinstance(table, str | PathLike) else "the table"
+        return audit(self, printed, parameters, source)
+
+    def _read_only(self, table: "Source", parameters: Values, **options: Any) -> tuple[str, str]:
+        """For ``audit --read-only``: the values as a tidy CSV, and what was left out."""
+        from .audit.search import shortfall
+        from .audit.tables import sources, tidy
+
+        printed = sources.read_table(table, self, parameters, as_printed=True, **options)
+        return tidy.written(printed), shortfall(printed.left_out)
 
     def check_formula(self, formula: str, parameters: Values | None = None) -> "Claim":
         """A verdict on ``"symbol = expression"``; if it is wrong, a point and the smallest edit."""

@@ -16,6 +16,7 @@ from ..model import ModelError
 from .options import (
     FILE,
     file_option,
+    flag,
     json_option,
     reads_model,
     repeated,
@@ -38,6 +39,8 @@ _LISTED = 60
 )
 @file_option("--formulas", "listing", help="Check a file with a formula per line.")
 @table_options
+@repeated("--table", "numbers", metavar="2", help="Read only this table. May be repeated.")
+@flag("--read-only", help="Judge nothing, and print what was read as CSV, a row per value.")
 @json_option
 def audit(
     model: "relmodels.Model",
@@ -46,29 +49,37 @@ def audit(
     formulas: tuple[str, ...],
     listing: Path | None,
     reading: dict[str, Any],
+    numbers: tuple[str, ...],
+    read_only: bool,
     as_json: bool,
 ) -> None:
     """Hold printed values or formulas against the model.
 
-    TABLE has tables as they are printed: pasted text, Markdown, LaTeX, CSV, TSV or xlsx.
+    TABLE is a paper's PDF, or has its tables as text, Markdown, LaTeX, CSV, TSV or xlsx.
     Each value is judged at its printed precision, and the cause of a mismatch is searched for.
     A parameter left empty in the model is recovered from the table. A formula may use p01, m01
     and mu0, and for a wrong one the smallest edit that mends it is searched for.
 
-    Exit status 1 unless everything is reproduced.
+    Exit status 1 unless everything is read and reproduced.
     """
     from ..show import verdicts
 
     if not (tables or formulas or listing):
         raise ModelError("give a TABLE, a --formula or --formulas FILE to audit")
+    source = tables if len(tables) != 1 else tables[0]
+    reading |= {"tables": numbers, "tell": partial(click.echo, err=as_json or read_only)}
+    if read_only:
+        if formulas or listing or as_json:
+            raise ModelError("--read-only prints tables as CSV, so it takes no formula or --json")
+        text, shortfall = model._read_only(source, parameters, **reading)
+        click.echo(text, nl=False)
+        if shortfall:
+            click.echo(shortfall, err=True)
+        sys.exit(bool(shortfall))
     claims = [model.check_formula(formula, parameters) for formula in formulas]
     if listing:
         claims += model.check_formulas(listing, parameters, encoding=reading["encoding"])
-    records = []
-    if tables:
-        source = tables if len(tables) > 1 else tables[0]
-        tell = partial(click.echo, err=as_json)
-        records = model.audit(source, parameters, tell=tell, **reading)
+    records = model.audit(source, parameters, **reading) if tables else []
     wrong = [record for record in records if record.verdict != "reproduced"]
     if as_json:
         say_json([record.as_dict() for record in (*records, *claims)])
@@ -84,7 +95,9 @@ def audit(
         if records:
             blocks += verdicts.causes(records, ("quantity",)), verdicts.tally(records)
         say(*blocks, *map(verdicts.claim, claims))
-    if wrong or any(claim.verdict != "reproduced" for claim in claims):
+    if shortfall := getattr(records, "shortfall", ""):
+        click.echo(shortfall, err=as_json)
+    if wrong or shortfall or any(claim.verdict != "reproduced" for claim in claims):
         sys.exit(1)
 
 

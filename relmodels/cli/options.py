@@ -114,6 +114,7 @@ def table_options(command: Command) -> Command:
     @click.option(
         "--sheet", metavar="NAME", help="The sheet of a workbook that has several tables."
     )
+    @click.option("--pages", metavar="4-7", help="Read only these pages of a paper.")
     @click.option(
         "--quantity", metavar="NAME", help="What a table holds, if no header or title says so."
     )
@@ -125,7 +126,7 @@ def table_options(command: Command) -> Command:
     )
     @wraps(command)
     def run(*arguments: Any, columns: tuple[str, ...], **rest: Any) -> None:
-        reading = {key: rest.pop(key) for key in ("decimal", "sheet", "quantity")}
+        reading = {key: rest.pop(key) for key in ("decimal", "sheet", "pages", "quantity")}
         reading["encoding"] = click.get_current_context().params["encoding"]
         reading["columns"] = pairs(columns, "--column", "HEADER=NAME", str.rpartition)
         command(*arguments, reading=reading, **rest)

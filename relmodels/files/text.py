@@ -32,10 +32,15 @@ class Notes:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._kinds: dict[object, tuple[str, list[int]]] = {}
+        self.left_out: list[tuple[int | None, str, str]] = []
 
     def add(self, line: int | None, message: str, kind: object = None) -> None:
         """Keep a note. The first of a ``kind`` is given in full, and the others by their line."""
         self._kinds.setdefault(kind or message, (message, []))[1].append(line or 0)
+
+    def leave(self, line: int | None, part: str, what: str) -> None:
+        """Count a ``part`` whose values go unread: a row, a column or a table."""
+        self.left_out.append((line, part, what))
 
     def fault(self, line: int | None, message: str) -> ModelError:
         """An error in the same file."""
@@ -45,6 +50,8 @@ class Notes:
         return self
 
     def __exit__(self, *error: object) -> None:
+        for line, _, what in self.left_out:
+            self.add(line, f"left out {what}")
         for message, (first, *rest) in sorted(self._kinds.values(), key=lambda note: note[1]):
             others = sorted({*rest} - {first})
             named = ", ".join(f"{r[0]}-{r[-1]}" if r[1:] else f"{r[0]}" for r in runs(others))

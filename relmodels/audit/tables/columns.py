@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
 
 from ...model import unknown
 from .layout import PrintedTable, spread
 from .markup import plain
 from .numerals import Displayed, is_numeral
-from .rows import AGAINST, SAMPLE, Cell, TableRow, holds_numbers
+from .rows import AGAINST, SAMPLE, Cell, TableRow, holds_numbers, looks_like_values
+from .units import unscaled
 from .vocabulary import SKIP, UNKNOWN, Meaning, Settings
 
 _ROW_NAMES = re.compile(r"|Unnamed: \d+(\.\d+)?|index|level_\d+|X|\.\.\.1|(?i:(s[rl]?\.? ?)?no\.?)")
@@ -18,13 +21,18 @@ _WIDE = 10_000
 
 @dataclass
 class Column:
-    """A column of values, or of the rows' heads if ``name`` is a parameter or it has ``labels``."""
+    """A column of values, or of the rows' heads if it ``is_axis`` or has ``labels``.
+
+    Under a heading that is not understood, ``name`` is that heading.
+    """
 
     heading: str
     labels: bool
     name: str = ""
     settings: Settings = ()
     percent: bool = False
+    scale: Fraction = Fraction(1)
+    is_axis: bool = False
 
 
 def read_columns(table: PrintedTable) -> dict[int, Column]:
@@ -58,11 +66,13 @@ def read_columns(table: PrintedTable) -> dict[int, Column]:
         for cell in stack:
             meaning = cell.meaning
             if not meaning and several and cell[0] in "([%":  # a unit
-                meaning = Meaning(percent="%" in cell)
+                meaning = Meaning(percent="%" in cell, scale=unscaled(cell)[1])
             if not meaning and not labels and len(columns) == 1:
                 meaning = _from_title(table)
             if not meaning and not labels:
-                raise last.fault(_unknown(cell))
+                table.unknown.append(f"line {last.line}: {_unknown(cell)}")
+                column.name, column.is_axis = column.heading, len(columns) == 1 and width > 1
+                break
             if meaning.name == SKIP:
                 continue
             if column.name and meaning.name not in ("", column.name):
@@ -73,6 +83,8 @@ def read_columns(table: PrintedTable) -> dict[int, Column]:
             column.name = column.name or meaning.name
             column.settings += meaning.settings
             column.percent |= meaning.percent
+            column.scale *= meaning.scale
+            column.is_axis |= meaning.name in last.vocabulary.parameters
     _check(last, [column for column in columns.values() if not column.labels])
     return columns
 
@@ -115,6 +127,8 @@ def _blank_remarks(header: list[TableRow], body: list[TableRow]) -> None:
             continue
         if cells:
             last.note(message)
+            if heading.matches != [SKIP] and any(map(looks_like_values, cells)):
+                last.notes.leave(last.line, "column", f"the values under {heading.source[:40]!r}")
             for row in (last, *body):
                 if row.cell(at):
                     row[at] = row.blank
@@ -155,19 +169,40 @@ def _span(header: list[TableRow], labelled: list[bool]) -> None:
         row, keys = header[depth - 1], {}
         for at, stack in enumerate(zip(*header, strict=True)):
             below = tuple(cell.meaning for cell in stack[depth:])
-            if any(below) and not labelled[at] and not any(cell.is_axis for cell in stack):
+            # A quantity that spans some settings does not span another quantity beside them.
+            other = not row[at] and row.covering(at).is_quantity and stack[depth].is_quantity
+            if any(below) and not (labelled[at] or other or any(cell.is_axis for cell in stack)):
                 keys[at] = below
         labels = [row[at] for at in keys]
         if all(labels) or not any(labels):
             continue
         found = spread(labels, keys.values())
-        if not found and not labels[0]:
+        if not found and row.is_placed:
+            found = _centred(labels)
+        if not found and (row.is_placed or not labels[0]):
             message = "it is not clear which columns these headings span; repeat each over its own"
             raise row.fault(message)
         for at, label in zip(keys, found or labels, strict=True):
             if label:  # else the heading to its left goes on
                 heading = label
             row[at] = heading
+
+
+def _centred(labels: list[Cell]) -> list[Cell]:
+    """Each label over as many columns to its left as to its right. Empty unless that covers all.
+
+    >>> "".join(_centred(["a", "a", "", "b", ""])), _centred(["", "a", "b"])
+    ('aabbb', [])
+    """
+    found: list[Cell] = []
+    for label, run in groupby(enumerate(labels), lambda pair: pair[1]):
+        places = [at for at, _ in run]
+        if label:
+            blanks = places[0] - len(found)
+            if blanks < 0:
+                return []
+            found += [label] * (len(places) + 2 * blanks)
+    return found if len(found) == len(labels) else []
 
 
 def _from_title(table: PrintedTable) -> Meaning:

@@ -14,16 +14,21 @@ from itertools import islice
 from ...files.text import Notes
 from . import Grid
 from .numerals import is_blank, is_number, is_numeral, is_value
-from .pasted import MISSING, cells_of, pasted
-from .rows import HEAD, SAMPLE, Cell, find_header
+from .pages.counted import MISSING
+from .pages.lines import cells_of
+from .pages.words import typed
+from .rows import HEAD, SAMPLE, Cell, find_header, looks_like_values
 from .vocabulary import Vocabulary
 
 _REREADINGS = 10
 """How often a line may be read on average. Each unclosed quote reads on to the end of the file."""
 
 
-def split(notes: Notes, text: str, vocabulary: Vocabulary, most: int) -> tuple[Grid, str]:
-    """The rows that are not empty, and the delimiter that makes most of them a table."""
+def split(notes: Notes, text: str, vocabulary: Vocabulary, most: int) -> tuple[Grid, str] | None:
+    """The rows that are not empty, and the delimiter that makes most of them a table.
+
+    None if only spaces part the cells.
+    """
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     quoted = re.search(r'^"[^"]*" +[-\d".]', text, re.MULTILINE)  # as R writes
 
@@ -33,7 +38,9 @@ def split(notes: Notes, text: str, vocabulary: Vocabulary, most: int) -> tuple[G
     def fit(delimiter: str) -> tuple[bool, int, tuple[int, int]]:
         rows, spaced = head(delimiter), delimiter == " "
         if spaced:
-            rows = [(at, cells_of(lines[at - 1].replace('"', ""), vocabulary)) for at, _ in rows]
+            for at, cells in rows:
+                words = typed(lines[at - 1][:5000].replace('"', ""))
+                cells[:] = [cell.text for cell in cells_of(words, vocabulary)]
         _, known = find_header(rows, vocabulary)
         several = [cells[:SAMPLE] for _, cells in rows if cells[1:]]
         values = sum(_has_values(cells, vocabulary, spaced) for cells in several)
@@ -44,11 +51,13 @@ def split(notes: Notes, text: str, vocabulary: Vocabulary, most: int) -> tuple[G
         named = any(word.meaning or word.corner for word in words)
         return False, values if named or (known[0] and quoted) else -1, (min(known[0], 1), 0)
 
-    delimiter, too_many = max(",;\t| ", key=fit), f"it has more than {most:,} rows"
+    paged = "\f" in text and re.search(r"\d +[-−]?\d*\.\d", text) and "\t" not in text
+    delimiter = " " if paged else max(",;\t| ", key=fit)
+    too_many = f"it has more than {most:,} rows"
     if delimiter == " " and not quoted:
         if sum(map(bool, lines)) > most + HEAD:
             raise notes.fault(None, too_many)
-        return pasted(notes, lines, vocabulary), delimiter
+        return None
     if not (first := head(delimiter)):
         return [], delimiter
     at, _ = find_header(first, vocabulary)
@@ -158,7 +167,9 @@ class _CsvSplitter:
         if wide and self.width and not self.worth(cells):  # no row, so its later lines go with it
             inside += self.lines[at + 1 : at + taken]
         pieces = (piece.strip('" ') for part in inside for piece in self._literal(part))
-        if (self.width or taken > 1) and any(map(is_numeral, pieces)):
+        if (self.width or taken > 1) and (numbers := [*filter(is_numeral, pieces)]):
+            if any(map(looks_like_values, numbers)):
+                self.notes.leave(at + 1, "row", "the decimals inside a quoted cell")
             for line in range(at, at + taken):
                 self.notes.add(line + 1, "numbers inside a quoted cell are not judged")
 

@@ -57,7 +57,7 @@ def _columns(notes: Notes, frame: Any, vocabulary: Vocabulary) -> dict[Any, list
     own = {}
     for heading, column in frame.items():
         if heading in own:
-            notes.add(None, f"column {heading!r} is repeated, and only the last is read")
+            notes.leave(None, "column", f"a column: {heading!r} is repeated, and the last is read")
         own[heading] = _values(column)
     taken = {name: own[heading] for heading in own for name in vocabulary.matches(str(heading))}
     levels = {}

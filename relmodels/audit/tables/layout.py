@@ -13,9 +13,13 @@ from .numerals import is_blank
 from .rows import CAPTION, TableRow, holds_numbers
 
 Label = TypeVar("Label")
+TIDY = ["table", "row", "column", "quantity"]
+"""The first headings of a table in the form that `tidy` writes."""
 _LEAD = 50
 """The most lines that a title without a caption can have."""
-_UNIT = re.compile(r"[(\[][^\d()]*(1/\w+)?[)\]]|%")
+_UNIT = re.compile(r"[(\[][^=()]*[^\d=()][^=()]*[)\]]|%")
+_CONSTANTS = re.compile(r"(?i)const|fixed|other|param")
+"""The heading of a column at the side, whose settings hold for the whole table."""
 
 
 @dataclass
@@ -27,6 +31,30 @@ class PrintedTable:
     body: list[TableRow]
     guessed: dict[str, str] = field(default_factory=dict)
     """The meanings that were taken for words which do not spell them out."""
+    unknown: list[str] = field(default_factory=list)
+    """What is to be said of each heading that is not understood."""
+    foot: list[TableRow] = field(default_factory=list)
+    """The footnotes, and the constants at the side."""
+
+    @property
+    def caption(self) -> re.Match[str] | None:
+        """The start of its caption, with the number as its group."""
+        return next(filter(None, (CAPTION.match(row.text) for row in self.title)), None)
+
+    @property
+    def number(self) -> str:
+        """The number in its caption, or no text."""
+        return (self.caption and self.caption[1]) or ""
+
+    @property
+    def rows(self) -> list[TableRow]:
+        """All its rows."""
+        return self.title + self.header + self.body + self.foot
+
+    @property
+    def is_tidy(self) -> bool:
+        """Whether it has a row for each value, as ``--read-only`` prints."""
+        return [cell.lower() for cell in self.top[: len(TIDY)]] == TIDY
 
     @property
     def top(self) -> TableRow:
@@ -62,14 +90,17 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
     gap: list[TableRow] = []
     stray = []
     for at, row in enumerate(rows):
-        may_start = not tables or any(line.is_caption for line in gap)
-        heading = may_start and _is_sideways(rows[at : at + 2]) and not _header_in(gap, 2)[1]
+        captioned = any(line.is_caption for line in gap[-_LEAD:])
+        heading = (captioned or not tables) and _heads_columns(rows[at : at + 2], captioned)
+        heading = heading and not _header_in(gap, 2)[1] and (not gap or gap[-1].is_sentence)
         if heading or not _has_values(row, gap, tables[-1].header if tables else []):
             gap.append(row)
             continue
         start, end = _header_in(gap, 1 if at > first and not tables else 2)
         clean = (cell.is_value or is_blank(cell) or cell.meaning for cell in row)
-        if start < end and (tables or at > first or all(clean)):
+        if captioned and start == end and not gap[-1].is_label:  # a header of unknown words
+            start, end = len(gap) - 1, len(gap)
+        if start < end and (tables or at > first or captioned or all(clean)):
             _start(tables, gap[:start], gap[start:end])
         if tables:
             last = tables[-1]
@@ -81,7 +112,9 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
         return [PrintedTable(rows[:first], [rows[first]], rows[first + 1 :])]
     _skip(stray, tables[0].top)
     repeats = [_sense([row]) for row in last.header]
-    last.body += [row for row in gap if _sense([row]) not in repeats]
+    for row in gap:
+        row.is_read = _sense([row]) in repeats
+    last.body += [row for row in gap if not row.is_read]
     if any(row.is_caption for row in gap) and not any(row.is_caption for row in tables[0].title):
         # Each caption stands below its table, and so far has been taken for the next one's.
         below = [table.title for table in tables[1:]] + [last.body]
@@ -90,7 +123,33 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
                 if row.is_caption and row.line > table.top.line:
                     table.title.insert(0, after.pop(at))
                     break
+    for table in tables:
+        _take_foot(table)
     return tables
+
+
+def _take_foot(table: PrintedTable) -> None:
+    """Move the sentences under a table, and the constants at its right, to its foot.
+
+    Settings at the right are constants if their heading says so, or if they do not start at the
+    first row. Else each is a label of its own row and of those below.
+    """
+    body = table.body
+    while body[1:] and not body[-1].numbers and body[-1].is_sentence and not body[-1].is_caption:
+        table.foot.insert(0, body.pop())
+    edge = 1 + max((at for row in body for at in row.numbers[-1:]), default=0)
+    side = [row for row in body if any(row[edge:])]
+    if not side or any(cell.meaning for row in table.header for cell in row[edge:]):
+        return
+    cells = [TableRow(row.notes, row.line, [*row[edge:]], row.vocabulary) for row in side]
+    names = [name for row in cells for name, _ in row.settings]
+    headed = any(_CONSTANTS.search(cell) for row in table.header for cell in row[edge:])
+    once = 0 < len(names) == len({*names})
+    if once and (headed or side[0] is not body[0]) and all("=" in row.text for row in cells):
+        table.foot += cells
+        for row in table.header + side:
+            del row[edge:]
+        body[:] = [row for row in body if row.filled]
 
 
 def as_plain(header: TableRow, *body: TableRow) -> list[PrintedTable]:
@@ -139,12 +198,16 @@ def _has_values(row: TableRow, gap: list[TableRow], header: list[TableRow]) -> b
     return remark or any(cell.is_axis for cell in above[first:])
 
 
-def _is_sideways(pair: list[TableRow]) -> bool:
-    """Whether numbers after an unknown word head the columns, since a quantity's row follows."""
+def _heads_columns(pair: list[TableRow], captioned: bool) -> bool:
+    """Whether numbers after an unknown word head the columns of the row that follows.
+
+    That row must be a quantity's, or under a caption start with a number.
+    """
     if len(pair) < 2 or not all({1, 2}.issubset(row.numbers) for row in pair):
         return False
     first, second = (row[0] for row in pair)
-    return bool(first) and not (first.is_value or first.meaning) and second.is_label
+    follows = second.is_label or (captioned and second.is_value)
+    return bool(first) and not (first.is_value or first.meaning) and follows
 
 
 def _header_in(gap: list[TableRow], least: int) -> tuple[int, int]:
@@ -208,6 +271,8 @@ def _start(tables: list[PrintedTable], lead: list[TableRow], header: list[TableR
             if header[-1].text != earlier.text:
                 header[0].note(f"skipped a header in other words than that on line {earlier.line}")
             last.body += lead[: captions[0]] if captions else lead
+            for row in header:
+                row.is_read = True
             return
     if captions:
         cut = captions[-1]
@@ -215,6 +280,10 @@ def _start(tables: list[PrintedTable], lead: list[TableRow], header: list[TableR
         cut = max((at for at, row in enumerate(lead, 1) if row.is_footnote), default=0)
     else:
         cut = -_LEAD
+    if tables:  # up to a caption, which would be that of a table without values
+        own = min(cut, *captions[:1], cut)
+        tables[-1].body += lead[:own]
+        lead, cut = lead[own:], cut - own
     _skip(lead[:cut], header[0])
     tables.append(PrintedTable(inherited + lead[cut:], header, []))
 

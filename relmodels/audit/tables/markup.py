@@ -10,14 +10,15 @@ _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
 _OPTION = r"(?:\s*\[[^\]]*\])*\s*"
 _SIGNS = {"times": "×", "cdot": "·", "infty": "∞", "prime": "'", "backslash": " \\ "}
 _SIGNS |= {"downarrow": "↓", "rightarrow": "→", "to": "→", "ldots": "…", "dots": "…", "ell": "l"}
+_SIGNS |= {"ast": "*", "star": "*", "dag": "†", "dagger": "†", "ddag": "‡", "ddagger": "‡"}
 _STYLE = re.compile(
     r"(?:text|math|operator)[a-z]*|[bm]?bf|bm|boldsymbol|bfseries|it|rm|em|emph|underline|num|mbox"
     r"|left|right|q?quad|centering|small|footnotesize|scriptsize|makecell|thead|shortstack|newline"
     r"|displaystyle|ensuremath"
 )
 _UNSEEN = re.compile(
-    rf"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|endhead|endfirsthead)\b{_OPTION}"
-    rf"|\\(?:cline|cmidrule|hhline|label|noalign|(?:row|cell)?color|[hv]?phantom|[hv]space\*?)"
+    rf"\\(?:hline|(?:top|mid|bot|bottom|col)rule|addlinespace|end(?:first|last)?(?:head|foot))\b{_OPTION}"
+    rf"|\\(?:cline|cmidrule|hhline|label|noalign|(?:row|cell|text)?color|[hv]?phantom|[hv]space\*?)"
     rf"{_OPTION}(?:\(\w*\))?{_GROUP}|\\(?:specialrule|rule){_OPTION}(?:{_GROUP}){{2,3}}"
 )
 _TABULAR = re.compile(
@@ -26,7 +27,7 @@ _TABULAR = re.compile(
 _CAPTION = re.compile(rf"\\caption(?:of\{{table\}})?\*?{_OPTION}({_GROUP})")
 _SPAN = re.compile(rf"\\multi(column|row){_OPTION}\{{(-?\d{{1,3}})\}}{_OPTION}(?:{_GROUP}|\*)")
 _RULE = re.compile(
-    r"^(?=.*\|)(?=.*-)[ |:-]*-{3}[ |:-]*$|^[ |]*:-+:?[ |:-]*$|^\|(?:--\|)+\s*$", re.MULTILINE
+    r"^(?=.*\|)(?=.*-)[ |:-]*-{3}[ |:-]*$|^[ |]*:-+:?[ |:-]*$|^\|(?: ?-+ ?\|)+\s*$", re.MULTILINE
 )
 
 
@@ -45,12 +46,25 @@ def plain(text: str) -> str:
         return _SIGNS.get(word, f" {word}" if glued else word)
 
     text = re.sub(rf"\\(?:diagbox|backslashbox){_OPTION}({_GROUP})", r"\1 \\backslash ", text)
+    text = re.sub(r"\\(?:textsuperscript|tnote)|<sup>|\\footnotemark\[(\d)\]", r"^\1", text)
+    text = re.sub(r"(\\(?:makecell|thead|shortstack))\[\w*\]", r"\1", text)
     text = re.sub(r"\\[dt]?frac\{(\d+)\}\{(\d+)\}", r"\1/\2", text)
     text = re.sub(r"\\\\|\\[,;: ]|~|<br */?>|&nbsp;", " ", text)
     text = re.sub(r"\\([A-Za-z]+)", command, text)
-    text = re.sub(r"\\[()!]|\\(?=[%_&#$])|[${}`]|</?(?:sub|b|i)>", "", text).replace("^'", "'")
+    text = re.sub(r"\\[()!]|\\(?=[%_&#$])|[${}`]|</?(?:su[bp]|b|i)>", "", text).replace("^'", "'")
     text = re.sub(r"(?<![\w*])(\*{1,3}|__)(?=\S)(.+?)\1(?![\w*])", r"\2", text)
     return " ".join(text.split())
+
+
+def repaired(text: str) -> str:
+    """Text without the faults of one publisher's fonts, if it shows them.
+
+    >>> repaired("p ¼ 0:7 for RðtÞ"), repaired("1:2 is ¼")
+    ('p = 0.7 for R(t)', '1:2 is ¼')
+    """
+    if not re.search(r"\w ?¼ ?\d", text):
+        return text
+    return re.sub(r"(?<=\d):(?=\d)", ".", text).translate(str.maketrans("¼ðÞþ", "=()+"))
 
 
 def marked_up(notes: Notes, text: str) -> Grid | None:
@@ -83,9 +97,11 @@ def _latex(notes: Notes, text: str) -> Grid:
     for line, words in enumerate(text.split("\n"), 1):
         if re.search(r"(?<!\\)%.*(\d\s*&|&[\s$-]*\.?\d)", words[:2000]):
             notes.add(line, "skipped numbers in a comment, which starts with %")
-    text, line = _UNSEEN.sub(_blank, re.sub(r"(?<!\\)%.*", "", text)), 1
+    text, line = _UNSEEN.sub(_blank, re.sub(r"(\\.)|%.*", r"\1", text)), 1
     rows: Grid = []
-    for part in re.split(r"(?=\\begin\{(?:sub|sideways)?table\*?\})|(?<=\\end\{table\})", text):
+    for part in re.split(
+        r"(?=\\begin\{(?:sub|sideways)?table\*?\})|(?<=\\end\{table\})|(?<=\\end\{table\*\})", text
+    ):
         captions = [plain(found) for found in _CAPTION.findall(part)] or [""]
         outside, *bodies = re.split(f"({_TABULAR.pattern})", _CAPTION.sub(_blank, part))
         line = _prose(notes, line, outside)
@@ -98,14 +114,21 @@ def _latex(notes: Notes, text: str) -> Grid:
             rows.append((line, [f"Table: {captions[at % len(captions)]}"]))
             line += opening.count("\n")
             rows += _tabular(line, body)
-            line = _prose(notes, line + body.count("\n"), after[0])
+            line += body.count("\n")
+            if part.startswith(r"\begin{table"):  # the rest of a float is its footnotes
+                foot = re.sub(r"^.*?\}|\\(begin|end)\{\w+\*?\}|\\item|\\par\b", "", after[0])
+                rows += [(n, [plain(words)]) for n, words in enumerate(foot.split("\n"), line)]
+                after[0] = "\n" * foot.count("\n")
+            line = _prose(notes, line, after[0])
     return rows
 
 
 def _prose(notes: Notes, line: int, text: str) -> int:
     """Pass over what is outside the tables, and give the number of its last line."""
     for at, words in enumerate(text.split("\n"), line):
-        if re.search(r"\w\}?\s*=\s*[-.]?\d|&.*\d", words):
+        if re.search(r"&[\s$-]*\d*\.\d", words):
+            notes.leave(at, "row", "a row that is in no tabular")
+        elif re.search(r"\w\}?\s*=\s*[-.]?\d|&.*\d", words):
             notes.add(at, "skipped numbers that are in no tabular or caption")
     return at
 
@@ -125,7 +148,7 @@ def _tabular(line: int, body: str) -> Grid:
     """The rows, with a cell that spans several columns or rows written in each."""
     rows: Grid = []
     tall = []
-    for text in _split(body, r"\\\\\*?(?:\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline"):
+    for text in _split(body, r"\\\\\*?(?: *\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline"):
         cells: list[str] = []
         pieces = [*_split(text, "&")]
         for piece in pieces:

@@ -10,10 +10,13 @@ from ...model import ModelError
 
 _SIGNS = str.maketrans("−–—‐‑⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "------0123456789")
 _POWER = re.compile(
-    # Text from a PDF loses the raising of an exponent, which only a minus sign still shows.
-    r"\s*[×x*·]\s*10\s*(?:(?:\^|\*\*)\s*[({]?([-+−]?\d+)[)}]?|([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|[-−–]\d+))"
+    # Text from a PDF loses the raising of an exponent, so that 2 × 10⁵ becomes 2 × 105.
+    r"(?:\s*[×x*·]\s*10|^10(?=[\^⁻⁰¹²³⁴-⁹]|−))\s*"
+    r"(?:(?:\^|\*\*)\s*[({]?([-+−]?\d+)[)}]?|([⁻⁰¹²³⁴-⁹]+|[-−–]\d+|[1-9]\d?$))"
 )
-_NUMERAL = re.compile(r"([-+]?)\s*([0-9.,' ’]*[0-9][.,]?)(?:[eE]([-+]?[0-9]{1,6}))?\s*(%?)")
+_MARK = re.compile(r"(?<=[\d%]) ?(\^?[*∗†‡§]+|\^\(?[a-z]\)?)$|(?:\.\d+)(\^\d|[a-d¹²³⁴-⁹])$")
+"""The mark of a footnote. On a whole number, a digit may be a power and a letter a unit."""
+_NUMERAL = re.compile(r"([-+]?)\s*([0-9.,' ’]*[0-9][.,]?)(?:\s?[eE]\s?([-+]?[0-9]{1,6}))?\s*(%?)")
 _USUAL = re.compile(r"(-?)([0-9]{0,40}\.?[0-9]{1,40})()()")
 """Most numerals, in the same groups. They need no cleaning, which saves time."""
 _DIGITS = {
@@ -46,12 +49,26 @@ class Displayed(str):
         return cell
 
 
+def mark_of(text: str) -> str:
+    """The mark of a footnote at the end of a number, or no text.
+
+    >>> [mark_of(text) for text in ("400.48^1", "0.7*", "1.5a", "70²", "2×10^3")]
+    ['^1', '*', 'a', '', '']
+    """
+    found = _MARK.search(text[:100].strip())
+    return found[1] or found[2] if found else ""
+
+
 def _parts(text: str) -> tuple[str, ...]:
     """The sign, digits, exponent and per cent sign of a numeral, and nothing for other text."""
     if usual := _USUAL.fullmatch(text):
         return usual.groups()
-    text = _POWER.sub(lambda match: "e" + (match[1] or match[2]).translate(_SIGNS), text.strip())
-    if re.search("[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):  # a footnote mark, not a digit
+    text = text.strip().removesuffix(mark_of(text))
+    if power := _POWER.search(text):
+        exponent = (power[1] or power[2]).translate(_SIGNS)
+        digits = "1" if power[0].startswith("10") else text[: power.start()]
+        text = f"{digits}e{exponent}{text[power.end() :]}"
+    if re.search("[⁰¹²³⁴⁵⁶⁷⁸⁹]", text):
         return ()
     text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).removeprefix("'")
     text = re.sub(r"^\((.*)\)$", r"-\1", re.sub(r"\s*[$€£₹]\s*", "", text))
@@ -91,7 +108,7 @@ def is_doubtful(text: str) -> bool:
     [True, True, True, False, False]
     """
     small = "No" in map(unicodedata.category, _POWER.sub("", text))  # raised or lowered digits
-    return small or bool(re.search(r"^\W*\(|\d\s*[$€£₹]\s*\d", text))
+    return small or bool(mark_of(text) or re.search(r"^\W*\(|\d\s*[$€£₹]\s*\d", text))
 
 
 def _readings(text: str) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The values of one table, each with its quantity and its parameters.
 
-Four things speak of a value: the title, the label of its block, the heads of its row and the heads
+Four things speak of a value: the title with the footnotes, the label of its block, the heads of its row and the heads
 of its column. Each becomes a `Said`, and the value means their union. The last three must agree.
 The title is the base case, from which they may depart.
 """
@@ -8,6 +8,7 @@ The title is the base case, from which they may depart.
 import math
 import re
 from collections import defaultdict
+from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -15,17 +16,30 @@ from ...check.verdict import Printed
 from ...model import Number, Values, as_number, listing
 from .columns import read_columns
 from .layout import PrintedTable, spread
-from .numerals import Displayed, is_blank, is_doubtful, is_fraction, is_number, plain_number, tidy
-from .rows import AGAINST, CAPTION, TableRow, holds_numbers
+from .numerals import (
+    Displayed,
+    is_blank,
+    is_doubtful,
+    is_fraction,
+    is_number,
+    mark_of,
+    plain_number,
+    shifted,
+    tidy,
+)
+from .rows import AGAINST, CAPTION, MARK, TableRow, holds_numbers
+from .units import Doubt, conversions, unscaled
 from .vocabulary import TIME, Settings, at_time
 
 Said = dict[str, Any]
-"""Values of parameters by their names, and under `WHAT` a quantity with its per cent sign."""
+"""Values of parameters by their names, and under `WHAT` a quantity, its per cent sign and scale."""
 WHAT = ""
 _LABEL_WORDS = 5
 """A longer line among the rows is a sentence of the text, and no label."""
 _DERIVED = re.compile(r"(?i)\b(variance|deviation|sensitivity|elasticity|difference|ratio)\b")
 """What makes a title speak of something other than the measure that it names."""
+_QUOTED = re.compile(r"(?i)earlier|previous|compar|et al|\[\d+\]")
+"""What shows that a setting may be another study's."""
 _HINT = "--column SYMBOL=NAME says what a symbol is"
 
 
@@ -84,10 +98,17 @@ class TableReader:
         self.table, self.numbers, self.top = table, numbers, table.top
         self.vocabulary = table.top.vocabulary
         self.found: dict[str, list[str]] = defaultdict(list)
+        if problem := next(filter(None, (row.problem for row in table.header + table.body)), None):
+            raise problem
+        cells = (part for row in table.header for cell in row for part in cell.corner or [cell])
+        self.headings = {cell.meaning.name: cell for cell in cells if cell.meaning.name}
+        """For each parameter and quantity, the heading that may give its unit."""
+        self.footnotes: dict[str, Said] = {}
+        """By its mark, what a footnote says of the values that carry the mark."""
         self.columns = read_columns(table)
         self.heads, self.judged = {}, {}
         for at, column in self.columns.items():
-            if column.labels or column.name in self.vocabulary.parameters:
+            if column.labels or column.is_axis:
                 self.heads[at] = column
             else:
                 self.judged[at] = column
@@ -112,7 +133,7 @@ class TableReader:
         for at, column in self.judged.items():
             across[at] = self._settings(self.top, column.settings, "across")
             if column.name:
-                across[at][WHAT] = column.name, column.percent
+                across[at][WHAT] = column.name, column.percent, column.scale
         for column in self.heads.values():
             for said in across.values():
                 said |= self._settings(self.top, column.settings, "across")
@@ -135,16 +156,50 @@ class TableReader:
                 own = _union(row, across[at], *heads.values())
                 # A head's quantity outranks that of the block.
                 own = _union(row, {k: v for k, v in block.items() if k or WHAT not in own}, own)
-                point = title | own
-                what, percent = point.pop(WHAT)
+                point = title | self.footnotes.get(mark_of(row[at]).lstrip("^"), {}) | own
+                what, percent, scale = point.pop(WHAT)
                 what = self._timed(row, what, point, TIME in own)
                 with row.locating(f"column {what!r}: "):
                     percent |= column.percent
                     text = self.numbers.printed(row, what, row[at].source, percent)
+                scale = scale if column.name else scale * column.scale
+                text = shifted(text, round(math.log10(scale))) if text != "inf" else text
                 printed.append(
                     Printed(item, what, point, text, name, (j, i) if sideways else (i, j))
                 )
         return printed
+
+    def doubts(self, name: str) -> list[Doubt]:
+        """The other readings of the table of that name, once its values are read.
+
+        A caption's plain setting, or a unit of time, is put to the user. Otherwise, as for a remark
+        or a scale that could go either way, the values settle it.
+        """
+        found, defaults = [], self.vocabulary.system.parameters
+        texts = [row.text for row in self.table.title + self.table.foot]
+        remarks = [cell for row in self.table.body for cell in row[max(self.judged) + 1 :] if cell]
+        stated: dict[str, str] = {}
+        for text in dict.fromkeys(texts + remarks):
+            stated |= {k: f"{k} = {value}" for k, value in self.vocabulary.settings(text)[0]}
+        stated = {k: said for k, said in stated.items() if said != f"{k} = {defaults.get(k)}"}
+        words = " ".join(texts)
+        plain = self.table.caption and not (remarks or _QUOTED.search(words) or conversions(words))
+        for names in dict.fromkeys([*((k,) for k in stated), (*stated,)]):
+            said = ", ".join(map(stated.__getitem__, names))
+            question = "which values were meant? --set gives them" if plain else ""
+            found.append(Doubt(name, names, [None, *conversions(words)], said, question))
+        for what in dict.fromkeys(self.found[""] + self.found["down"] + self.found["across"]):
+            heading = self.headings.get(what, "")
+            rests = [self.vocabulary.settings(text)[1] for text in texts]
+            for text in [heading, *rests]:
+                scale, said = unscaled(text)[1], repr(text.strip()[:60])
+                if scale != 1:
+                    found.append(Doubt(name, (what,), [scale**k for k in (1, -1, -2)], said))
+                if factors := conversions(text):
+                    example = f'--column "{heading or "HEADING"}={what}/24"'
+                    question = f"what is the model's unit of time? Say it as in {example}"
+                    found.append(Doubt(name, (what,), factors, said, question))
+        return found
 
     def _timed(self, row: TableRow, what: str, point: Said, varies: bool) -> str:
         """A quantity at a cell's time, which is taken out of its ``point``."""
@@ -170,7 +225,9 @@ class TableReader:
             with row.locating():
                 if name != TIME:
                     self.vocabulary.scope.settable(name)
-                parts.append({name: self.numbers.parameter(row, name, text)})
+                value = self.numbers.parameter(row, name, text)
+                scale = self.headings.get(name, row.blank).meaning.scale if where == "across" else 1
+                parts.append({name: _scaled(name, value, scale)})
             self.found[where].append(name)
         return _union(row, *parts)
 
@@ -198,7 +255,9 @@ class TableReader:
                 heads = {at: self._head(row, at) for at in self.heads}
                 if not all(is_blank(row.cell(at)) for at in self.judged):
                     entries.append(_Entry(row, block, heads))
+                    row.is_read = True
                 elif any(heads.values()):
+                    row.is_read = len(row) > min(self.judged)  # else its values may have slipped
                     row.note("skipped a row with no value under any measure")
         return entries
 
@@ -210,8 +269,7 @@ class TableReader:
         for row in rows:
             settings, rest = self.vocabulary.settings(row.text)
             named = self.vocabulary.quantities(rest) if nameless else []
-            prose = len(re.findall(r"[^\W\d]{2,}", rest)) > _LABEL_WORDS
-            if not values_follow or prose or row.is_footnote or not (settings or named):
+            if not values_follow or _is_prose(rest) or row.is_footnote or not (settings or named):
                 if not _is_aside(row, True):
                     row.note(f"skipped the note {row.text[:40]!r}")
                 continue
@@ -222,7 +280,7 @@ class TableReader:
                 row.note(f"skipped numbers in the label {row.text[:40]!r} ({_HINT})")
             said |= self._settings(row, own, "by block")
             if named:
-                said[WHAT] = named[0], "%" in rest
+                said[WHAT] = named[0], "%" in rest, unscaled(rest)[1]
         return said
 
     def _head(self, row: TableRow, at: int) -> Said:
@@ -235,16 +293,19 @@ class TableReader:
             if meaning.guessed:
                 self.table.guessed[cell] = meaning.name
             if cell.is_quantity:
-                said[WHAT] = meaning.name, meaning.percent
+                said[WHAT] = meaning.name, meaning.percent, meaning.scale
+                self.headings.setdefault(meaning.name, cell)
             if not meaning.name or cell.is_quantity:
                 return said
         name = column.name
-        if "=" in cell or name not in self.vocabulary.parameters:
+        if "=" in cell or not column.is_axis:
             hint = _HINT if "=" in cell else f'--column "{cell[:60]}=NAME" says what it is'
-            raise row.fault(f"unknown label {cell[:60]!r} ({hint})")
+            self.table.unknown.append(f"line {row.line}: unknown label {cell[:60]!r} ({hint})")
+            return {WHAT: (str(cell), False, 1)}
         self.found["down"].append(name)
         with row.locating(f"column {name!r}: "):
-            return {name: self.numbers.parameter(row, name, cell.source, column.percent)}
+            value = self.numbers.parameter(row, name, cell.source, column.percent)
+            return {name: _scaled(name, value, column.scale)}
 
     def _fill(self, entries: list[_Entry]) -> None:
         """Give a blank head the label of its block, where the other heads show the blocks."""
@@ -274,7 +335,7 @@ class TableReader:
     def _title(self, fixed: Values, varied: set[str]) -> Said:
         """The values that the title states, but for those that the table or ``--set`` repeats."""
         title: Said = {}
-        rows = self.table.title
+        rows = self.table.title + self._foot()
         stated = {pair for row in rows if not row.is_comment for pair in row.settings}
         for row in rows:
             settings, rest = self.vocabulary.settings(row.text)
@@ -282,8 +343,7 @@ class TableReader:
             unread = [] if settings else row.filled[1:]
             if row.is_comment:
                 settings, unread = (), row
-            power = re.search(r"[×x] ?10|10\^", rest)
-            skipped = power or holds_numbers([rest, *unread]) or row.filled[0].is_value
+            skipped = holds_numbers([rest, *unread]) or row.filled[0].is_value
             for name, text in settings:
                 several = sum(name == other for other, _ in stated) > 1
                 if several or not self._can_set(name, text, varied):
@@ -302,11 +362,30 @@ class TableReader:
             lists = re.findall(r"([\w']+) ?= ?[\d.]+ ?,[\d., ]+", rest)
             own = all(varied.intersection(self.vocabulary.matches(word)) for word in lists)
             if skipped and not (lists and own and rest.count("=") == len(lists)):
-                row.note(f"skipped numbers above the header, which is on line {self.top.line}")
+                side = "above" if row in self.table.title else "below"
+                where = f"{side} the header, which is on line {self.top.line}"
+                row.note(f"skipped numbers {where} ({_HINT}, and --set gives a value)")
         return title
 
-    def _quantity(self, given: str, alone: bool) -> tuple[str, bool]:
-        """What a table holds whose heads do not say, and whether in per cent."""
+    def _foot(self) -> list[TableRow]:
+        """The footnotes that state settings for the whole table. Those for some values are kept."""
+        marks = {mark_of(cell).lstrip("^") for row in self.table.body for cell in row}
+        found = []
+        for row in self.table.foot:
+            settings, rest = self.vocabulary.settings(row.text)
+            mark = MARK.match(row.text)
+            aside = row.is_comment or row.text.startswith("Fig") or not settings
+            if aside or (_is_prose(rest) and not (mark or row.is_footnote)):
+                if not _is_aside(row, True):
+                    row.note(f"skipped the note {row.text[:40]!r}")
+            elif mark and mark[1] in marks:
+                self.footnotes[mark[1]] = self._settings(row, settings, "from the title")
+            else:
+                found.append(row)
+        return found
+
+    def _quantity(self, given: str, alone: bool) -> tuple[str, bool, Fraction]:
+        """What a table holds whose heads do not say, whether in per cent, and on what scale."""
         subject, named = "", []
         for row in reversed(self.table.title):  # a subtitle is nearer, and says more
             subject = re.sub(r"(?i)\b(effect|impact)s? of .* on ", "", AGAINST.split(row.text)[0])
@@ -316,9 +395,10 @@ class TableReader:
         if named[1:] and "(t)" not in subject:  # as in "Reliability measures: MTSF"
             named = [name for name in named if name != "reliability(t)"]
         percent = bool(re.search(r"\(%\)|in %|per ?cent", subject))
+        scale = unscaled(self.vocabulary.settings(subject)[1])[1]
         if len(named) == 1 and not (given and alone):
             self.found["from the title"] += named
-            return named[0], percent
+            return named[0], percent, scale
         problem = "no heading or title names a measure"
         if named:
             problem = f"the title names {listing(named)}"
@@ -327,7 +407,16 @@ class TableReader:
         if named and given not in named:
             self.top.note(f"{problem}, but --quantity is used")
         self.found["from --quantity"].append(given)
-        return given, percent
+        return given, percent, scale
+
+
+def _scaled(name: str, value: Number, scale: Fraction | int) -> Number:
+    """A parameter's value under the scale in its heading, with no rounding."""
+    return value if scale == 1 else as_number(Fraction(str(value)) * scale, name)
+
+
+def _is_prose(text: str) -> bool:
+    return len(re.findall(r"[^\W\d]{2,}", text)) > _LABEL_WORDS
 
 
 def _union(row: TableRow, *parts: Said) -> Said:

@@ -8,7 +8,7 @@ from typing import Self
 from ...files.text import Notes
 from ...model import ModelError
 from . import Grid
-from .markup import plain
+from .markup import plain, repaired
 from .numerals import is_numeral, is_value
 from .vocabulary import Meaning, Settings, Vocabulary
 
@@ -17,7 +17,13 @@ HEAD = 200
 SAMPLE = 1000
 """This many cells show what kind of row or column they are in. It only bounds the work."""
 CAPTION = re.compile(r"[\W_]*(?:Table|Tab\.)(?:\W{0,3}(\d+(?:\.\d+)*[a-z]?|[IVX]+)\b|\s*:)", re.I)
-_SPEAKS = re.compile(r" ([a-z]+ly )?[a-z]+s (that|the|how) ")
+_SPEAKS = re.compile(r",? (([a-z]+ly )?[a-z]+s (that|the|how|an?)|and|we|it|the|is|are|to) |[,)] ")
+MARK = re.compile(r"\^?([*∗†‡§]+|[a-d](?= ?[A-Z]| \w+ ?=)|(?<=\^)\w)")
+"""The mark at the start of a footnote."""
+_SEVERAL = re.compile(
+    r"(?<![^\s,;|])[-−]?\d[\d.]*[\s;|]+[-−]?\d*[.,]\d+(?!\S)|^\W*\d*[.,]\d[\d\W]*$"
+)
+"""In a text, what looks like values: a decimal that follows a number, or that stands with no word."""
 AGAINST = re.compile(r"\b(?:against|versus|vs|v/s|w\. ?r\. ?t|respect to|function of)\b", re.I)
 
 
@@ -70,7 +76,7 @@ class Cell(str):
         r"""The parameters of the rows and of the columns, if it is like ``λ \ μ`` or ``λ↓ μ→``."""
         if self.is_value or self.meaning:
             return []
-        text = self if re.fullmatch(r"\w+\\\w+", self) else plain(self[:100])
+        text = self if re.fullmatch(r"\w+ ?\\ ?\w+", self) else plain(self[:100])
         pieces = re.split(r"[\\/]|(?<=[↓→])", text)
         parts = [Cell(piece, self.vocabulary) for piece in pieces if piece.strip()]
         if len(parts) != 2 or not all(part.is_axis for part in parts):
@@ -79,11 +85,18 @@ class Cell(str):
 
 
 class TableRow(list[Cell]):
-    """The cells on a line of a source, and what kind of row they make."""
+    """The cells on a line of a source, and what kind of row they make.
+
+    On a page it ``is_placed`` if the places of its cells gave their columns, and ``problem`` is
+    why nothing did. A row that holds values is counted as left out, unless it ``is_read``.
+    """
 
     def __init__(self, notes: Notes, line: int, cells: list[str], vocabulary: Vocabulary) -> None:
         super().__init__(Cell(text, vocabulary) for text in cells)
         self.notes, self.line, self.vocabulary = notes, line, vocabulary
+        self.problem: ModelError | None = getattr(cells, "problem", None)
+        self.is_placed: bool = getattr(cells, "is_placed", False)
+        self.is_read = False
 
     def note(self, message: str, kind: object = None) -> None:
         """Keep a note on this line."""
@@ -127,7 +140,9 @@ class TableRow(list[Cell]):
     @property
     def text(self) -> str:
         """The plain sentence that it was before its commas split it."""
-        return plain(", ".join(cell.source for cell in self.filled)[:2000])
+        cells = self.filled
+        joint = " = " if len(cells) == 2 and cells[0].is_axis and cells[1].is_value else ", "
+        return repaired(plain(joint.join(cell.source for cell in cells)[:2000]))
 
     @property
     def settings(self) -> Settings:
@@ -150,9 +165,15 @@ class TableRow(list[Cell]):
 
     @property
     def is_caption(self) -> bool:
-        """Whether it names a table. A sentence such as "Table 3 shows that" only speaks of one."""
-        found = CAPTION.match(self.text)
-        return bool(found and not _SPEAKS.match(self.text, found.end()))
+        """Whether it names a table."""
+        return is_caption(self.text)
+
+    @property
+    def holds_values(self) -> bool:
+        """Whether it has numbers that may be results: two in cells of their own, or a decimal."""
+        if self.is_comment or self.is_caption or (len(self.filled) < 3 and self.settings):
+            return False
+        return len(self.numbers) > 1 or any(map(looks_like_values, self))
 
     @property
     def is_comment(self) -> bool:
@@ -171,6 +192,21 @@ class TableRow(list[Cell]):
             return False
         text = self.text
         return bool(self.vocabulary.quantities(text) or CAPTION.match(text) or self.settings)
+
+
+def is_caption(text: str) -> bool:
+    """Whether a text names a table. A sentence such as "Table 3 shows that" only speaks of one."""
+    found = CAPTION.match(text)
+    return bool(found and not _SPEAKS.match(text, found.end()))
+
+
+def looks_like_values(text: str) -> bool:
+    """Whether a cell that is not read may hold results.
+
+    >>> [looks_like_values(text) for text in ("0.97 ± 0.01", "Full load 2 9.99", "see Eq. 3.2")]
+    [True, True, False]
+    """
+    return bool(_SEVERAL.search(text[:2000]))
 
 
 def holds_numbers(texts: Iterable[str]) -> bool:

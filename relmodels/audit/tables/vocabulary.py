@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ...model import ALIASES, OF_TIME, ModelError, Query, System
 from ...typeset.letters import normal, spelled
 from .markup import plain
 from .numerals import is_numeral
+from .units import SCALES, unscaled
 
 TIME = "t"
 SKIP = "-"
@@ -19,7 +21,7 @@ Settings = tuple[tuple[str, str], ...]
 """Each ``name = number`` of some text, as a parameter and the text of its value."""
 
 _UNIT = re.compile(r"\s*[(\[]((?:[^\W\d]|[/ %$€.]|1/)*)[)\]]$")
-_NUMBER = r"[-+−]?(?:\d[\d.,]*\d|\.?\d+)(?:[eE][-+−]?\d+| ?[×x*·] ?10(?:\^\S?\d+|[⁻⁰¹²³⁴-⁹]+))?"
+_NUMBER = r"[-+−]?(?:\d[\d.,]*\d|\.?\d+)(?:[eE][-+−]?\d+| ?[×x*·] ?10(?:[\^−]\S?\d+|[−-]?\d|[⁻⁰¹²³⁴-⁹]+))?"
 _WORD = r"[^\W\d][\w']*"
 _SETTING = re.compile(
     # What follows an operator is no parameter by itself.
@@ -28,8 +30,16 @@ _SETTING = re.compile(
     # A list, a range or a formula sets no single value.
     r"(?![\w*^]|\.\d| ?(?:[,;:(&/*×+–…-]|and|or|to|, and) ?[-−]?\.?\d| ?[*×^+−-] ?\w|/[^hdyms])"
 )
-_SCALES = {"thousand": 3, "lakh": 5, "million": 6, "crore": 7, "billion": 9}
 _FILLER = re.compile(r"\b(?:for|at|when|with|and|case \w+)\b|^\(?[a-z]\)|[\s,;:.()\[\]]", re.I)
+_IDLE = re.compile(
+    r"(?i)values?|(\w+ )?(performance|reliability|system) (measures|indices|metrics|parameters)"
+)
+"""Headings that add nothing to those above or below them."""
+_DESCRIBED = re.compile(r"(?i)[\w -]*(?:rate|time|probability|factor|cost|,) (\w+)")
+_ADDITION = re.compile(
+    r"(.*[\w)]) ?(?:\^?[*∗†‡§]+|(?<![\d_])\^[a-d]| in (?:hour|day|week|month|year)s|\((?:hour|day|week|month|year)s\))"
+)
+"""A heading with the mark of a footnote, or with a unit that is no part of a name."""
 _SYMBOLS = {"A": "availability", "B": "busy", "P": "profit", "T": "mtsf", "V": "visit"}
 _OVER_TIME = {
     "A": "at(availability, {})",
@@ -45,6 +55,7 @@ class Meaning(NamedTuple):
     """What a heading says. ``name`` is a quantity, or a parameter whose values follow.
 
     It is false unless the whole heading is ``understood``. A ``guessed`` one is told to the user.
+    Its numbers are to be multiplied by ``scale``.
     """
 
     name: str = ""
@@ -52,6 +63,7 @@ class Meaning(NamedTuple):
     guessed: bool = False
     settings: Settings = ()
     understood: bool = True
+    scale: Fraction = Fraction(1)
 
     def __bool__(self) -> bool:
         return self.understood
@@ -80,10 +92,16 @@ class Vocabulary:
             self._spellings.setdefault((2, alias), [name])
         self.unused = {_tight(heading): heading for heading in columns}
         self._told: dict[str, str] = {}  # empty while the user's own names are looked up
-        self._told = {
-            _tight(heading): name if name == SKIP else self.named(name, "--column")
-            for heading, name in columns.items()
-        }
+        self._scales: dict[str, Fraction] = {}
+        told = {}
+        for heading, name in columns.items():
+            # A column that holds t/24 gives t in days, to a model in hours.
+            parts = re.fullmatch(r"(\w+) ?([*/]) ?([1-9]\d*)", str(name).strip())
+            if parts and self._meaning(parts[1]).name in self.parameters:
+                name = parts[1]
+                self._scales[_tight(heading)] = Fraction(parts[3]) ** (-1 if parts[2] == "*" else 1)
+            told[_tight(heading)] = name if name == SKIP else self.named(name, "--column")
+        self._told = told
         self.meaning = lru_cache(4096)(self._meaning)
 
     def expect_time(self, timed: bool) -> None:
@@ -133,7 +151,15 @@ class Vocabulary:
         if not heading.strip() or len(heading) > 300 or is_numeral(heading):
             return UNKNOWN
         text, percent = plain(heading).strip("↓→ "), "%" in heading
-        if _tight(text) not in self._told and (name := self._of_time(text)):
+        bare, scale = (text, Fraction(1)) if "=" in text else unscaled(text)
+        if (tight := _tight(text)) in self._told:
+            (name,) = self.matches(text)
+            # An expression that the user gives is the whole meaning, its scale too.
+            scale = self._scales.get(tight, scale if name in self.known else Fraction(1))
+            return Meaning(name, percent, scale=scale)
+        if scale != 1 and (inner := self._meaning(bare)).name:
+            return inner._replace(scale=scale)
+        if name := self._of_time(text):
             return Meaning(name, percent, guessed=name not in (text, TIME))
         if found := self.matches(heading) or self.matches(text):
             return UNKNOWN if found[1:] else Meaning(found[0], percent)
@@ -151,10 +177,14 @@ class Vocabulary:
                 return Meaning(found[0], percent)
         if len(found := self.guesses(text)) == 1:
             return Meaning(found[0], percent, guessed=True)
-        if text.lower() in ("value", "values"):
+        if _IDLE.fullmatch(text):
             return Meaning()
+        if (parts := _DESCRIBED.fullmatch(text)) and (name := self._parameter(parts[1])):
+            return Meaning(name, percent)
         if re.fullmatch(r"(?i:t|time)|(?:[Tt]ime,?|t) ?(t|[(\[]\w+.)", text):
             return Meaning(TIME, guessed=text == "T")
+        if parts := _ADDITION.fullmatch(text):
+            return self._meaning(parts[1])
         return UNKNOWN
 
     def _of_time(self, text: str) -> str:
@@ -234,12 +264,14 @@ class Vocabulary:
 
 def _keys(text: str) -> Iterator[tuple[int, str]]:
     """Ever looser spellings of a name: as it is, in Latin letters, and without case or spaces."""
-    return enumerate([normal(text), spelled(text), re.sub(r"[\s_-]", "", spelled(text)).casefold()])
+    return enumerate(
+        [normal(text), spelled(text), re.sub(r"[\s_()\[\]-]", "", spelled(text)).casefold()]
+    )
 
 
 def _tight(text: str) -> str:
     """A heading as it is compared with those that the user names."""
-    return re.sub(r"[′’]", "'", re.sub(r"[\s_↓→]", "", spelled(plain(str(text)))))
+    return re.sub(r"[′’]", "'", re.sub(r"[\s_^↓→]", "", spelled(plain(str(text)))))
 
 
 def _simpler(text: str) -> str:
@@ -258,10 +290,12 @@ def _simpler(text: str) -> str:
     text = re.sub(r"(= ?)(?:Rs\.?|INR|USD|[₹$€£]) ?", r"\1", text)
     text = re.sub(r"= ?\d{1,3}(?:\s\d{3})+(?!\d)", lambda m: re.sub(r"(?<=\d)\s", "", m[0]), text)
     text = re.sub(
-        r"(= ?)10(?:\^([-−]?\d+)|([⁻⁰¹²³⁴-⁹]+))", lambda m: f"{m[1]}1e{normal(m[2] or m[3])}", text
+        r"(= ?)10(?:\^([-−]?\d+)|([⁻⁰¹²³⁴-⁹]+|[-−][1-9]\b))",
+        lambda m: f"{m[1]}1e{normal(m[2] or m[3])}",
+        text,
     )
-    scaled = rf"(= ?[\d.]+) ?({'|'.join(_SCALES)})s?\b"
-    return re.sub(scaled, lambda m: f"{m[1]}e{_SCALES[m[2].lower()]}", text, flags=re.I)
+    scaled = rf"(= ?[\d.]+) ?({'|'.join(SCALES)})s?\b"
+    return re.sub(scaled, lambda m: f"{m[1]}e{SCALES[m[2].lower()]}", text, flags=re.I)
 
 
 def at_time(quantity: str, time: str) -> str:

@@ -12,7 +12,7 @@ from ...model import ModelError, listing, quietly, unknown
 from . import Grid
 from .numberformats import displayed
 from .numerals import Displayed
-from .rows import find_header, holds_numbers
+from .rows import find_header, holds_numbers, looks_like_values
 from .vocabulary import Vocabulary
 
 MAX_UNPACKED = 100_000_000
@@ -55,6 +55,8 @@ def sheet_rows(notes: Notes, data: bytes, vocabulary: Vocabulary, wanted: str | 
                 notes.add(None, f"skipped the hidden sheet {title!r}")
             elif title != wanted and any(holds_numbers(cells) for _, cells in sheets[title]):
                 notes.add(None, f"skipped the sheet {title!r}, where no heading is known")
+                if sum(any(map(looks_like_values, cells)) for _, cells in sheets[title]) > 1:
+                    notes.leave(None, "table", f"the sheet {title!r}; --sheet chooses one")
     elif wanted not in sheets:
         raise notes.fault(None, unknown("sheet", wanted, titles))
     if ruled:

@@ -1,0 +1,154 @@
+"""The tables among the lines of some pages.
+
+A *run* is some header lines and the rows under them. In an excerpt every line is handed on. In a
+*paper*, which is a PDF or a text with form feeds and captions, only the runs are, each under its
+caption and over its footnotes. A run goes on across a break of the page or the column.
+"""
+
+import re
+from collections.abc import Container
+from contextlib import suppress
+
+from ....files.text import Notes
+from ....model import ModelError
+from .. import Grid
+from ..rows import CAPTION, Cell, TableRow, is_caption
+from ..vocabulary import Vocabulary
+from .counted import counted
+from .flow import Line, in_bands, in_order, lines_of, unnumbered
+from .lines import CAPTION_LINE, HEADER, NUMBER, PROSE, SENTENCE, VALUES, WORD, PageLine
+from .placed import Columns, Unclear
+from .words import LEADING, Word, joined, stretches
+
+_HEADER = "w{0,2}(?:H(?:[ws]?H){0,5}w{0,2})?"
+_IN_EXCERPT = re.compile(f"({_HEADER})((?<=[Hw])[swnp]*+V|V)(?:[swnp]*+V)*")
+_IN_PAPER = re.compile(f"({_HEADER})((?<=[Hw])s{{0,2}}V|V)(?:[sw]{{0,2}}n?[sw]{{0,2}}V)*")
+"""A run, in the letters of the kinds of line."""
+_TABLE = re.compile(f"(?P<above>C[swH]{{0,4}}?)?(?P<runs>(?:[sw]{{0,2}}?{_IN_PAPER.pattern})+)")
+_PER_PAGE = 10_000
+
+
+class _OnPage(int):
+    """The number of a line in a PDF, which has its page in it."""
+
+    def __str__(self) -> str:
+        page, line = divmod(self, _PER_PAGE)
+        return f"{line} of page {page}"
+
+
+def grid_of(
+    notes: Notes, pages: list[list[Word]], vocabulary: Vocabulary, wanted: Container[int], pdf: bool
+) -> Grid:
+    """The rows on the pages that are ``wanted``."""
+    starts = (" ".join(word.text for word in page) for page in pages)
+    paper = pdf or (len(pages) > 1 and any(map(CAPTION.search, starts)))
+    lines: list[PageLine] = []
+    header: list[Cell] = []
+    for page, words in enumerate(pages, 1):
+        own = _without_heads(lines_of(unnumbered(words)), vocabulary) if paper else lines_of(words)
+        for at, line in enumerate(in_order(own) if page in wanted else (), 1):
+            typed = round(line.words[0].y / 2 / LEADING)
+            number = _OnPage(page * _PER_PAGE + at) if pdf else typed
+            new = PageLine(
+                TableRow(notes, number, [], vocabulary),
+                line,
+                header,
+                paper,
+                bool(lines) and lines[-1].kind == PROSE,
+            )
+            if new.kind == HEADER:
+                header = list(new.row)
+            if not (paper and lines and lines[-1].goes_on_in(new)):
+                lines.append(new)
+    kinds = "".join(line.kind for line in lines)
+    for run in (_IN_PAPER if paper else _IN_EXCERPT).finditer(kinds):
+        _arrange(lines[slice(*run.span(1))], lines[run.end(1) : run.end()])
+    rows = _captioned(lines, kinds) if paper else [line.finished() for line in lines]
+    if paper and not rows:
+        raise notes.fault(None, "no table of values was found in it")
+    return [(row.line, row) for row in rows]
+
+
+def _without_heads(lines: list[Line], vocabulary: Vocabulary) -> list[Line]:
+    """Without the running head and the page's number: a line or two that say nothing of a table."""
+
+    def is_idle(band: list[Line]) -> bool:
+        texts = [joined(part).text for line in band for part in stretches(line.words)]
+        cells = [Cell(text, vocabulary) for text in texts]
+        telling = (c.meaning or is_caption(c) or re.search(r"=|\d\.\d+( |$)", c) for c in cells)
+        return len(band) < 3 and not any(telling) and sum(c.is_value for c in cells) < 2
+
+    bands = in_bands(lines)
+    for end in (0, -1):
+        if bands and is_idle(bands[end]):
+            del bands[end]
+    return [line for band in bands for line in band]
+
+
+def _arrange(header: list[PageLine], body: list[PageLine]) -> None:
+    """Put the cells of a run into columns: by counting if that is plain, and else by their places.
+
+    If neither tells, its rows keep the reason, so that the other tables can still be read.
+    """
+    heads = [line for line in header if line.kind == HEADER]
+    full = [line for line in body if line.kind == VALUES]
+    even = len({len(line.row) for line in header + body}) == 1 and not header[1:]
+    if not even and all(line.is_wide or line.cells[0].left for line in heads + full):
+        with suppress(Unclear):
+            return Columns(header, body).fill()
+    if header and header[-1].kind == WORD and header[-1].row[0].is_axis and full[0].row[0].is_axis:
+        header[-1].row.insert(0, full[0].row.blank)  # a parameter by itself, over its values
+    try:
+        counted([line.row for line in heads], [line.row for line in full])
+    except ModelError as error:
+        for line in heads + full:
+            line.row.problem = error
+    return None
+
+
+def _captioned(lines: list[PageLine], kinds: str) -> list[TableRow]:
+    """The tables of a paper. Each takes the caption above it, if that is free, or else below it."""
+    rows: list[TableRow] = []
+    taken, at = set(), 0
+    while found := _TABLE.search(kinds, at):
+        own, at = lines[slice(*found.span())], found.end()
+        wants_caption = not found["above"]
+        for line in lines[at : at + 6]:
+            if line.kind == CAPTION_LINE and wants_caption:
+                own.insert(0, line)
+                wants_caption = False
+            elif line.kind in (SENTENCE, PROSE, WORD, NUMBER) and line.is_foot():
+                own.append(line)
+            else:
+                break
+            at += 1
+        first = own[0].row
+        if wants_caption and not any(
+            line.row.has_quantity for line in own if line.kind != SENTENCE
+        ):
+            # The ticks of a figure make one row.
+            if sum(line.kind == VALUES and line.row.holds_values for line in own) > 1:
+                first.notes.leave(first.line, "table", "numbers with no caption or known heading")
+            continue
+        if wants_caption:
+            rows.append(TableRow(first.notes, first.line, ["Table:"], first.vocabulary))
+        taken.update(own)
+        rows += [line.finished() for line in own]
+    for at, line in enumerate(lines):
+        row = line.row
+        if line in taken:
+            continue
+        if line.kind == CAPTION_LINE and line.apart:
+            near = [
+                one for one in lines[max(at - 3, 0) : at + 5] if one.is_wide and one not in taken
+            ]
+            if not near[1:] or any(re.search(r"(?<!\S)\d*\.\d+( |$)", one.text) for one in near):
+                row.notes.leave(
+                    row.line, "table", f"{line.text[:40]!r}, which has no rows that can be read"
+                )
+        elif "=" in line.text:
+            for name, text in row.vocabulary.settings(line.text)[0]:
+                with suppress(ValueError):
+                    if float(text) != row.vocabulary.system.parameters.get(name, float(text)):
+                        row.note(f"the text says {name} = {text}, which is used only with --set")
+    return rows
