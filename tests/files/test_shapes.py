@@ -211,7 +211,7 @@ def test_what_is_set_overrules_a_title_with_a_note(read):
 
 
 def test_a_label_does_not_outlast_its_block(read):
-    found, said = read("λ,MTSF\nmu=1\n1,0.1\nc=0.5\n1,0.2\nNote: mu = 7 differs\n2,0.3\nmu = 9")
+    found, said = read("λ,MTSF\nmu=1\n1,0.1\nc=0.5\n1,0.2\nNote: mu = 7 differs\n2,0.3\nSource: us")
     assert list(found.values()) == [
         "mtsf lambda=1 mu=1",
         "mtsf c=0.5 lambda=1",
@@ -318,7 +318,7 @@ def test_a_column_under_a_setting_is_never_taken_for_remarks(read):
     text = "Table 1. MTSF\n| λ | mu=1 | mu=2 |\n|--|--|--|\n| 1 | 0.5 | {} |"
     assert list(read(text.format("**0.7**"))[0]) == ["0.5", "0.7"]
     with pytest.raises(ModelError, match="not a number"):
-        read(text.format("0.7*"))
+        read(text.format("0.7?"))
 
 
 def test_availability_beside_a_time_is_named_as_a_guess(read):
