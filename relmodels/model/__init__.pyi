@@ -45,6 +45,7 @@ from .measures import (
     Count as Count,
     FirstFailure as FirstFailure,
     Mean as Mean,
+    Measure as Measure,
     TimeIn as TimeIn,
     declaration as declaration,
 )

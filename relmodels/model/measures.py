@@ -4,7 +4,7 @@ Let state i have the long-run probability p_i, and transition k fire f_k times p
 `TimeIn` is a sum of some p_i, `Mean` is sum_i p_i v_i, and `Count` is a sum of some f_k.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,9 +79,14 @@ class Measures(dict[str, Measure]):
             return name
         raise KeyError(name)
 
+    def used(self, names: Iterable[str]) -> dict[str, Measure]:
+        """The measures among some names, and all that they rest on: each after its parts."""
+        order = in_order(self, filter(self.__contains__, names), "measures")
+        return {name: self[name] for name in order}
+
     def of_time(self, name: str) -> bool:
         """Whether a measure rests on a function of time."""
-        return any(isinstance(used, Query) for used in in_order(self, [name], "measures"))
+        return any(isinstance(used, Query) for used in self.used([name]))
 
     def accumulates(self, name: str) -> bool:
         """Whether a measure is a time, a count, or a linear expression of those."""
@@ -90,8 +95,8 @@ class Measures(dict[str, Measure]):
     def written_out(self, expression: Expression) -> Expression:
         """An expression with each measure that is an expression put in."""
         parts: dict[str, Expression] = {}
-        for name in in_order(self, [k for k in expression.names if k in self], "measures"):
-            if isinstance(measure := self[name], Expression):
+        for name, measure in self.used(expression.names).items():
+            if isinstance(measure, Expression):
                 parts[name] = measure.substitute(parts)
         return expression.substitute(parts)
 
@@ -171,7 +176,7 @@ def read_measures(
             read[name] = _read_mean(value, graph, scope, about, where)
         else:
             read[name] = _read_count(value, graph, events, about, where)
-    in_order(read, declared, "measures")  # refuses a circle
+    read.used(declared)  # refuses a circle
     for name, measure in read.items():
         try:
             if isinstance(measure, Expression):

@@ -57,7 +57,7 @@ def reward(system: System, subject: Expression, point: Points) -> Reward:
     linear = system.measures.written_out(subject)
     system.scope.require(point, [linear])
     used = {k: basic_reward(system, k, point) for k in linear.names if k in system.measures}
-    fixed = {name: point.value(name, 0) for name in linear.names if name not in used}
+    fixed = point.at(0, linear.names)
     found = in_states(system, np.zeros(len(system.states)))
     found.state[:] = once_each(linear, fixed, {k: each.state for k, each in used.items()})
     if any(isinstance(system.measures[name], Count) for name in used):

@@ -164,8 +164,7 @@ class System:
     def members(self, points: Points) -> Iterator[tuple[Indices, Self]]:
         """The points that share their sizes, each time with the member for those."""
         for which in points.alike(self.sizes).values():
-            sizes = {k: points.value(k, which[0]) for k in self.sizes if k in points.floats}
-            yield which, self.member(sizes)
+            yield which, self.member(points.at(which[0], self.sizes))
 
     def written_out(self) -> dict[str, Any]:
         """A declaration that lists the states and the transitions, also of a family's member.

@@ -157,9 +157,13 @@ class Points:
         keys = (tuple(column[at] for column in varied) for at in first)
         return dict(zip(keys, groups, strict=True))
 
-    def value(self, name: str, point: int) -> Number:
-        """One parameter at one point."""
-        return float(self.varied[name][point]) if name in self.varied else self.fixed[name]
+    def at(self, point: int, names: Iterable[str]) -> dict[str, Number]:
+        """The values at one point, of those among some names that have one."""
+        return {
+            name: float(self.varied[name][point]) if name in self.varied else self.fixed[name]
+            for name in names
+            if name in self.floats
+        }
 
     def has(self, expression: Expression) -> bool:
         """Whether every name in an expression has a value."""
@@ -167,8 +171,7 @@ class Points:
 
     def describe(self, names: Iterable[str], point: int) -> str:
         """Some parameters' values at a point, for a message."""
-        known = [name for name in dict.fromkeys(names) if name in self.floats]
-        parts = [f"{name} = {float(self.value(name, point)):g}" for name in known]
+        parts = [f"{name} = {float(value):g}" for name, value in self.at(point, names).items()]
         return f" at {', '.join(parts)}" if parts else ""
 
     def evaluate(self, expression: Expression) -> Floats:
@@ -178,17 +181,15 @@ class Points:
             return result
         result = np.array(np.broadcast_to(result, inexact.shape), ndmin=1)
         for point in np.flatnonzero(inexact).tolist():
-            parameters = {name: self.value(name, point) for name in expression.names}
-            exact = _beyond_noise(expression, parameters)
+            exact = _beyond_noise(expression, self.at(point, expression.names))
             result[point] = math.nan if exact and abs(float(exact)) < _TINY else float(exact)
         return result
 
 
 def quickly(expression: Expression, values: Values) -> tuple[Floats, Mask]:
     """Evaluate in floats. Also return the points at which the result may have lost digits."""
-    kind, item = expression.steps[-1]
-    if kind == "name":
-        return values[item], ~np.isfinite(values[item])
+    if name := expression.name:
+        return values[name], ~np.isfinite(values[name])
     inexact: Any = np.False_
 
     def watched(sign: str, *operands: Any) -> Any:
@@ -252,8 +253,7 @@ def carefully(
     }
     with decimal.localcontext(long_decimals(digits)):
         given = {k: 1 - v if k in from_one else as_decimal(v) for k, v in values.items()}
-        result: Decimal = expression.evaluate(given, as_decimal, operations)
-    return result
+        return expression.evaluate(given, as_decimal, operations)
 
 
 def _beyond_noise(expression: Expression, parameters: Mapping[str, Number]) -> Decimal:

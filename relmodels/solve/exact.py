@@ -18,9 +18,8 @@ from ..model import (
     Unsupported,
     Values,
     as_fraction,
-    in_order,
 )
-from .markov.analysis import markov_analysis
+from .markov.analysis import ExactAnalysis
 from .numeric import solve
 from .results import ByState, Solution, wanted
 
@@ -47,34 +46,34 @@ def solve_exactly(
         if isinstance(given, Rounded):
             raise Unsupported(f"parameter {name!r} is no fraction; solve in floats")
         values[name] = as_fraction(given)
-    present = system.check(points)[:, 0] > 0
-    exact = (_evaluate(expression, values) for expression in system.weights.expressions)
-    weights = [fmpq(value.numerator, value.denominator) for value in exact]
-    analysis, names = markov_analysis(system, weights, present), wanted(system, measures)
+
+    def rational(expression: Expression) -> fmpq:
+        if (value := _evaluate(expression, values)) is math.nan:
+            raise Unsupported(f"{expression.text[:60]!r} divides by zero; solve in floats")
+        return fmpq(*value.as_integer_ratio())
+
+    analysis, names = ExactAnalysis(system, points, rational), wanted(system, measures)
     floating: set[str] = set()
-    for name in in_order(system.measures, names, "measures"):
-        measure = system.measures[name]
+    for name, measure in system.measures.used(names).items():
         if isinstance(measure, Query) or floating.intersection(getattr(measure, "names", ())):
             floating.add(name)
         elif isinstance(measure, Expression):
             system.scope.require(points, [measure])
             value = _evaluate(measure, values)
             values[name] = Fraction(0) if value == 0 else value  # a division by an infinite MTSF
-        elif isinstance(measure, Mean):
-            measure.table(points, system.graph)
-            pairs = zip(analysis.shares(measure)[:, 0], measure.values, strict=True)
-            values[name] = sum(_fraction(share) * _evaluate(e, values) for share, e in pairs)
         else:
-            value = analysis.basic(measure)
-            values[name] = math.inf if value is None else _fraction(value[0])
+            if isinstance(measure, Mean):
+                measure.table(points, system.graph)  # refuses one that is undefined
+            values[name] = _fraction(analysis.value(measure))
     if rest := [name for name in names if name in floating]:
         values |= solve(system, parameters, rest)
     states = ByState(system.graph, lambda i: _fraction(analysis.long_run.occupancy[i, 0]))
     return Solution({name: values[name] for name in names}, states)
 
 
-def _fraction(value: Any) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+def _fraction(value: Any) -> Fraction | float:
+    """One of FLINT's fractions as one of Python's. Infinity stays a float."""
+    return value if value is math.inf else Fraction(int(value.numerator), int(value.denominator))
 
 
 def _evaluate(expression: Expression, values: Values) -> Any:

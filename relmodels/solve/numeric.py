@@ -26,13 +26,13 @@ from ..model import (
     Indices,
     Mask,
     Mean,
+    Measure,
     Points,
     Query,
     System,
     TimeIn,
     Values,
     carefully,
-    in_order,
     quickly,
 )
 from .arithmetic.arrays import Array, total
@@ -116,13 +116,12 @@ class Batch:
 
     def measures(self, names: list[str]) -> dict[str, Column]:
         """Some measures at every point."""
-        for name in in_order(self.system.measures, names, "measures"):
+        for name, measure in self.system.measures.used(names).items():
             if name not in self.columns:
-                self.columns[name] = self._measure(name)
+                self.columns[name] = self._measure(name, measure)
         return {name: self.columns[name] for name in names}
 
-    def _measure(self, name: str) -> Column:
-        measure = self.system.measures[name]
+    def _measure(self, name: str, measure: Measure) -> Column:
         if isinstance(measure, Expression):
             return self.expression(measure)
         if isinstance(measure, Query):
@@ -178,9 +177,8 @@ class Batch:
         """An expression in parameters and measures. It is NaN where it is undefined."""
         self.system.scope.require(self.points, [expression])
         used = self.measures([name for name in expression.names if name in self.system.measures])
-        kind, name = expression.steps[-1]
-        if kind == "name" and name in used:
-            return used[name]
+        if expression.name in used:
+            return used[expression.name]
         return self._vouched(expression.text, partial(self._evaluate, expression, used))
 
     def _evaluate(
@@ -205,7 +203,7 @@ class Batch:
                 elif isinstance(name, Query) and 0.99 < value <= 1 and (other := name.complement()):
                     rests[name] = decimal_of(self.measures([other])[other][point])
             sizes = [abs(x.adjusted()) for x in (*values.values(), *rests.values())]
-            parameters = {k: self.points.value(k, point) for k in expression.names - used.keys()}
+            parameters = self.points.at(point, expression.names)
             return carefully(expression, parameters | values | rests, max(sizes, default=0), rests)
 
         floats = {name: column.astype(float, copy=False) for name, column in used.items()}

@@ -12,18 +12,15 @@ them. That radius is an allowance, and not a proved bound.
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from types import SimpleNamespace
 
 import numpy as np
 import sympy
 
 from ..model import (
-    Accumulating,
     Expression,
-    FirstFailure,
     Floats,
-    Mean,
     ModelError,
     Number,
     Points,
@@ -32,13 +29,12 @@ from ..model import (
     TimeIn,
     Unsupported,
     Values,
-    in_order,
 )
 from .arithmetic.balls import Ball, ball, of_expression, of_sympy
 from .clocks.layout import Layout
 from .clocks.periods import laws_at, subchain_parts
 from .clocks.quadrature import Diverges, expectation
-from .markov.analysis import Analysis, markov_analysis
+from .markov.analysis import ExactAnalysis
 from .numeric import Batch, batches
 from .steps.limits import Limits
 from .symbolic.pauses import Inverse
@@ -117,7 +113,7 @@ class Precise:
     def value(self, name: str) -> Ball:
         if name in self._system.measures and name not in self._ordered:
             # What a measure uses is found first, so a long chain of them needs no deep recursion.
-            for used in in_order(self._system.measures, [name], "measures"):
+            for used in self._system.measures.used([name]):
                 self._known(used)
                 self._ordered.add(used)
         return self._known(name)
@@ -172,7 +168,7 @@ class Precise:
             return self._of_time(meaning)
         if system.markov and len(system.states) <= _MOST_MARKOV:
             with suppress(Unsupported):
-                return self._by_elimination(meaning)
+                return ball(0) + self._analysis.value(meaning)
         if (value := self._in_steps(name)) is not None:
             return value
         value = self._batch.measures([name])[name].item(0)
@@ -200,17 +196,8 @@ class Precise:
         return next(batches(self._system, self._points))[1]
 
     @cached_property
-    def _analysis(self) -> Analysis:
-        system = self._system
-        weights = [of_expression(weight, self) for weight in system.weights.expressions]
-        return markov_analysis(system, weights, system.check(self._points)[:, 0] > 0)
-
-    def _by_elimination(self, measure: Accumulating | FirstFailure) -> Ball:
-        if isinstance(measure, Mean):
-            pairs = zip(self._analysis.shares(measure)[:, 0], measure.values, strict=True)
-            return sum(of_expression(value, self) * share for share, value in pairs)
-        value = self._analysis.basic(measure)
-        return ball(math.inf) if value is None else ball(0) + value[0]
+    def _analysis(self) -> ExactAnalysis:
+        return ExactAnalysis(self._system, self._points, partial(of_expression, valuation=self))
 
     def _in_steps(self, name: str) -> Ball | None:
         """None if the system is too large, needs quadrature, or has a formula that reads 0/0."""

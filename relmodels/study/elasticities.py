@@ -20,6 +20,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 import pandas as pd
+from sympy import finite_diff_weights
 
 from ..model import (
     Expression,
@@ -30,7 +31,6 @@ from ..model import (
     Values,
     as_fraction,
     counting_steps,
-    in_order,
     listing,
 )
 from ..solve.arithmetic.balls import Ball, ball, of_expression, precision
@@ -49,10 +49,16 @@ _TINY, _FIRST = Fraction(1, 10**30), Fraction(1, 100)
 _HALVINGS = 40
 """They take a step of 1% down to 1e-14, below which floats cannot tell the points apart."""
 _STENCILS = [
-    [Fraction(k, 8) for k in eighths]
+    {
+        Fraction(k, 8): 8 * Fraction(weight)
+        for k, weight in zip(eighths, finite_diff_weights(1, eighths, x0=0)[1][-1], strict=True)
+    }
     for eighths in ((8, -8, 4, -4), (0, -8, -4, -2, -1), (0, 8, 4, 2, 1))
 ]
-"""Both sides, or one where a parameter is at its bound. Halving the step reuses most points."""
+"""The weight of each point: on both sides, or on one where a parameter is at its bound.
+
+Halving the step reuses most points.
+"""
 
 
 def elasticities(
@@ -110,10 +116,9 @@ def elasticities(
 
 def _parts(system: System, expression: Expression) -> list[Expression]:
     """An expression, and those of the measures that it rests on."""
-    used = in_order(system.measures, system.measures.keys() & expression.mentions, "measures")
-    parts = [m for k in used if isinstance(m := system.measures[k], Expression)]
-    means = (m for k in used if isinstance(m := system.measures[k], Mean))
-    parts += [value for mean in means for value in mean.values.samples()]
+    used = system.measures.used(expression.mentions)
+    parts = [m for m in used.values() if isinstance(m, Expression)]
+    parts += [e for m in used.values() if isinstance(m, Mean) for e in m.values.samples()]
     inside = (e for k in used if isinstance(k, Query) for e in k.arguments)
     return [expression, *parts, *(part for e in inside for part in _parts(system, e))]
 
@@ -121,18 +126,16 @@ def _parts(system: System, expression: Expression) -> list[Expression]:
 def _uses(system: System, expression: Expression) -> set[str]:
     """The names that can matter. What happens after a failure is nothing to the MTSF."""
     names = {k for part in _parts(system, expression) for k in (*part.names, *part.mentions)}
-    basic = [system.measures[k] for k in names if k in system.measures]
-    basic = [measure for measure in basic if not isinstance(measure, Expression)]
+    basic = [m for m in system.measures.used(names).values() if not isinstance(m, Expression)]
     moves = np.full(len(system.source), bool(basic))
     stopped = (
         getattr(m, "function", "at") not in ("at", "total") or m == FirstFailure() for m in basic
     )
     if all(stopped):
         moves &= ~system.is_failed[system.source]
-    clocks = [*system.clocks.values()]
-    parts = system.weights.expressions.samples(system.weights.row[moves])
-    parts += [system.weights.expressions[row] for row in system.weights.initial]
-    for number in set(np.unique(system.weights.clock[moves]).tolist()) - {-1}:
+    weights, clocks = system.weights, [*system.clocks.values()]
+    parts = weights.expressions.samples(np.r_[weights.row[moves], weights.initial])
+    for number in np.setdiff1d(weights.clock[moves], -1):
         parts += clocks[number].arguments.values()
     return names.union(*(part.names for part in parts))
 
@@ -146,13 +149,12 @@ def _slope_both_ways(near: Near, expression: Expression, base: Ball) -> float | 
     def side(sign: int) -> float | None:
         return _slope(lambda change: near(change) if change * sign >= 0 else None, expression, base)
 
-    sides = [side(-1), side(1)]
-    if None in sides:
+    left, right = side(-1), side(1)
+    if left is None or right is None:
         return None
-    known = [found for found in sides if found is not None and not math.isnan(found)]
-    if not known:
-        return math.nan
-    return known[0] if math.isclose(known[0], known[-1], rel_tol=1e-6) else None
+    if math.isnan(left):  # the parameter is at a bound
+        return right
+    return left if math.isnan(right) or math.isclose(left, right, rel_tol=1e-6) else None
 
 
 def _slope(near: Near, expression: Expression, base: Ball) -> float | None:
@@ -180,19 +182,8 @@ def _estimates(near: Near, expression: Expression, step: Fraction) -> Iterator[B
     """The derivative by the relative change in a parameter, at ever shorter steps."""
     for _ in range(_HALVINGS):
         for stencil in _STENCILS:
-            points = [near(step * x) for x in stencil]
-            if all(points):
-                heights = (of_expression(expression, point) for point in points if point)
-                yield sum(
-                    ball(_weight(stencil, x) / step) * y
-                    for x, y in zip(stencil, heights, strict=True)
-                )
+            terms = [(ball(weight / step), near(step * x)) for x, weight in stencil.items()]
+            if all(point for _, point in terms):
+                yield sum(w * of_expression(expression, point) for w, point in terms if point)
                 break
         step /= 2
-
-
-def _weight(stencil: list[Fraction], x: Fraction) -> Fraction:
-    """The slope at 0 of the polynomial that is 1 at ``x`` and 0 at the other points."""
-    others = [other for other in stencil if other != x]
-    slope = sum(math.prod(-b for b in others if b != a) for a in others)
-    return Fraction(slope) / math.prod(x - other for other in others)

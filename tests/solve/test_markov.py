@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy
 
-from relmodels import OutOfRange, Unsupported, identical
+from relmodels import Model, OutOfRange, Unsupported, identical
 from relmodels.papers import activation_standby
 from relmodels.solve.arithmetic.arrays import sum_by
 from relmodels.solve.arithmetic.rational import Field
@@ -146,3 +146,17 @@ def test_factors_with_long_coefficients():
 def test_a_sum_by_groups_that_overflows_turns_wide(width):
     sums = sum_by(np.full((3, width), 2.0**1023), np.array([1, 0, 1]), 2)
     assert (sums.scaled(1023) == [[1], [2]]).all()
+
+
+@pytest.mark.parametrize(("rate", "worth"), [("1 + 1/(1/x)", "1"), ("1", "1 + 1/(1/x)")])
+def test_fractions_refuse_a_division_by_zero_that_floats_pass_over(rate, worth):
+    model = Model(
+        parameters={"x": 0},
+        transitions=[("a", "b", rate), ("b", "a", 1)],
+        initial="a",
+        up=["a"],
+        measures={"m": {"mean": {"a": worth}}},
+    )
+    assert model.solve()["m"] == close(0.5)
+    with pytest.raises(Unsupported, match="divides by zero; solve in floats"):
+        model.solve(exact=True)

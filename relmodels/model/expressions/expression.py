@@ -64,6 +64,12 @@ class Expression:
         """The names that it uses, in order of appearance."""
         return tuple(dict.fromkeys(item for kind, item in self.steps if kind == "name"))
 
+    @property
+    def name(self) -> str:
+        """The name that is the whole of it. It is empty for a number or an operation."""
+        kind, item = self.steps[-1]
+        return item if kind == "name" else ""
+
     @cached_property
     def mentions(self) -> tuple[str, ...]:
         """The parameters and measures that it names, those inside a function of time included."""

@@ -1,12 +1,23 @@
 """The measures of a kernel."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...model import Count, FirstFailure, Mask, Mean, System, TimeIn
+from ...model import (
+    Accumulating,
+    Count,
+    Expression,
+    FirstFailure,
+    Mask,
+    Mean,
+    Points,
+    System,
+    TimeIn,
+)
 from ..arithmetic.arrays import Array, sum_by, total
 from .kernel import Kernel, markov_kernel
 from .longrun import Initial, LongRun, Passage, first_passage, long_run
@@ -58,13 +69,20 @@ def initial_of(system: System, table: Array, present: Mask) -> Initial:
     return Initial(system.starts[present[rows]], table[rows[present[rows]]])
 
 
-def markov_analysis(system: System, weights: Sequence[Any], present: Mask) -> Analysis:
-    """The analysis of a Markov model at one point, from exact numbers or balls.
+class ExactAnalysis(Analysis):
+    """A Markov model at one point. ``number`` evaluates an expression to a fraction or a ball."""
 
-    There is one for each distinct weight. Those that are not ``present`` are zero.
-    """
-    live = np.flatnonzero(present[system.weights.row])
-    table = np.array(weights, object).reshape(-1, 1)
-    rates = table[system.weights.row[live]]
-    kernel = markov_kernel(system, np.arange(len(system.states)), live, rates)
-    return Analysis(system, lambda _: kernel, lambda _: initial_of(system, table, present))
+    def __init__(self, system: System, point: Points, number: Callable[[Expression], Any]) -> None:
+        present, row = system.check(point)[:, 0] > 0, system.weights.row
+        table = np.array([*map(number, system.weights.expressions)], object)[:, None]
+        live = np.flatnonzero(present[row])
+        kernel = markov_kernel(system, np.arange(len(system.states)), live, table[row[live]])
+        super().__init__(system, lambda _: kernel, lambda _: initial_of(system, table, present))
+        self._number = number
+
+    def value(self, measure: Accumulating | FirstFailure) -> Any:
+        """A measure that is not an expression. An infinite MTSF is a float."""
+        if isinstance(measure, Mean):
+            return np.dot([*map(self._number, measure.values)], self.shares(measure)[:, 0])
+        found = self.basic(measure)
+        return math.inf if found is None else found[0]

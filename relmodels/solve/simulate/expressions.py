@@ -24,7 +24,6 @@ from ...model import (
     System,
     Values,
     checked_times,
-    in_order,
     quickly,
     reward,
 )
@@ -55,7 +54,7 @@ class Formulas:
         self._system, self._points = system, points
         self.asked = {text: system.expression(text) for text in texts}
         needed = {
-            name: system.measures[name] for e in self.asked.values() for name in self._order(e)
+            k: m for e in self.asked.values() for k, m in system.measures.used(e.names).items()
         }
         inner = {name: m for name, m in needed.items() if isinstance(m, Expression)}
         system.scope.require(points, [*self.asked.values(), *inner.values()])
@@ -66,10 +65,6 @@ class Formulas:
                 self.questions[query] = self._question(query)
             except ModelError as fault:
                 raise type(fault)(f"{query}: {fault}", fault.place) from None
-
-    def _order(self, expression: Expression) -> list[str]:
-        measures = self._system.measures
-        return in_order(measures, [n for n in expression.names if n in measures], "measures")
 
     def _question(self, query: Query) -> Question:
         system, points = self._system, self._points
@@ -85,15 +80,14 @@ class Formulas:
         self, text: str, experiments: list[dict[str, Statistic]], intervals: Intervals
     ) -> Estimate:
         """One of the texts that were asked for, from what each experiment has found."""
-        expression, measures = self.asked[text], self._system.measures
-        order, every = self._order(expression), ChainMap(*experiments)
-        found = {name: every[name] for name in order if name in every}
-        inner = {name: m for name in order if isinstance(m := measures[name], Expression)}
-        kind, last = expression.steps[-1]
-        while kind == "name" and last in inner:  # another name for a measure
-            kind, last = inner[last].steps[-1]
-        if kind == "name" and last in found:
-            return found[last].value
+        expression, every = self.asked[text], ChainMap(*experiments)
+        needed = self._system.measures.used(expression.names)
+        found = {name: every[name] for name in needed if name in every}
+        inner = {name: m for name, m in needed.items() if isinstance(m, Expression)}
+        while expression.name in inner:  # it stands for another expression
+            expression = inner[expression.name]
+        if expression.name in found:
+            return found[expression.name].value
         centres: Any = {}
         bounds: dict[str, Any] = {}
         for name, (part, sample, _) in found.items():

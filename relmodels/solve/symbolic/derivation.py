@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ...model import MAX_LENGTH, Expression, Mean, Query, System, Unsupported, Values, in_order
+from ...model import MAX_LENGTH, Expression, Mean, Query, System, Unsupported, Values
 from ...typeset.maths import Equations, equations
 from ..arithmetic.rational import Field, as_sympy, too_large
 from ..clocks.layout import Layout
@@ -142,7 +142,7 @@ class _OfTime(Unsupported):
 
 def basic_first(system: System, names: Iterable[str]) -> list[str]:
     """Some measures and all that they use: as declared, but each expression after its parts."""
-    needed = in_order(system.measures, names, "measures")
+    needed = system.measures.used(names)
     basic = [k for k, m in system.measures.items() if k in needed and not isinstance(m, Expression)]
     return basic + [name for name in needed if name not in basic]
 
