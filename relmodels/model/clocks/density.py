@@ -46,7 +46,7 @@ class Integrated(Law):
     @np.errstate(all="ignore")
     def __init__(self, frozen: Frozen) -> None:
         self._frozen, self.low, self.high = frozen, frozen.low, frozen.high
-        below, self._median, above = self._mapped(frozen.ppf(np.array([0.1, 0.5, 0.9])))
+        below, self._median, above = self._mapped(frozen.ppf([0.1, 0.5, 0.9]))
         if not (-_FURTHEST < below < self._median < above < _FURTHEST):
             raise Rough
         self._tails = [_Tail(self._at, self._median, u - self._median) for u in (below, above)]

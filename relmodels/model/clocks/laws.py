@@ -2,7 +2,8 @@ r"""The laws of a time: what every law offers, and one record for each law that 
 
 A law gives its two tails, $P(T \le t)$ and $P(T > t)$, and their quantiles. Neither tail is found
 as 1 less the other where it is small, so both keep their digits down to about 1e-300. Times and
-chances are arrays of any shape, and a result has the shape of its argument.
+chances are arrays of any shape, and a result has the shape of its argument. ``ppf`` and ``isf``
+also take a list, or one chance as a list of one.
 
 To add a law, write a subclass of `Named` and enter it in `LAWS`. The reader of declarations, the
 solvers, the simulator, the closed forms and the audit all take it from there.
@@ -72,11 +73,11 @@ class Law:
     def sf(self, t: Floats) -> Floats:
         return self.tail(t, True)
 
-    def ppf(self, p: Floats) -> Floats:
-        return self.quantile(p, False)
+    def ppf(self, p: Any) -> Floats:
+        return self.quantile(np.atleast_1d(p), False)
 
-    def isf(self, p: Floats) -> Floats:
-        return self.quantile(p, True)
+    def isf(self, p: Any) -> Floats:
+        return self.quantile(np.atleast_1d(p), True)
 
     def inside(self, t: Floats) -> Floats:
         """Times of a law with a density, kept off its bounds.

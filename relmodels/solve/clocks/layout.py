@@ -36,6 +36,9 @@ class Layout:
         clock = system.weights.clock[subchain.transitions]
         self.driver = np.where(clock < 0, 0, np.searchsorted(subchain.clocks, clock) + 1)
         """0 for a rate, or 1 plus the number of the transition's clock among the subchain's."""
+        drivers = {clock: d for d, clock in enumerate(subchain.clocks, 1)}
+        self.running = [frozenset(drivers[c] for c in stack[-1]) for stack in subchain.stacks]
+        """For each place, the drivers of the clocks that started last."""
         moves = graph(self.size + 1, self.source, self.target)
         self.reaches = np.array([reachable(moves, origin)[:-1] for origin in self.origins])
         """[origin, place]: whether a period can get there."""

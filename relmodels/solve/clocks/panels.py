@@ -115,7 +115,7 @@ class Panels(NamedTuple):
         the smaller tail, whose rounding, magnified by the slopes, is taken as 1e-13 of it.
         """
         times = np.c_[self.ages, high]
-        below, above = (f(times.ravel()).reshape(times.shape) for f in (law.cdf, law.sf))
+        below, above = law.cdf(times), law.sf(times)
         tail = np.where(below[:, :1] < 0.5, below, -above)
         gained = tail[:, 1:] - tail[:, :1]
         masses = (gained[:, -1:] * _AT_END - gained[:, :-1] @ _SLOPES) * WEIGHTS[1:]

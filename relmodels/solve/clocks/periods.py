@@ -68,7 +68,7 @@ def subchain_parts(layout: Layout, weights: Floats, laws: Sequence[Law]) -> Floa
     if not layout.simple:
         return Nested(layout, weights, laws).parts()
     # `Nested` would come to the same, but a sweep would pay for its search for pauses.
-    stages = Stages(layout, laws, np.arange(layout.size), layout.origins)
+    stages = Stages(layout, laws, layout.running, layout.origins)
     stages.check()
     with layout.settling():
         return stages.totals(layout.moves(weights)[None])[0].swapaxes(0, 1)
@@ -180,7 +180,8 @@ class Nested:
             resumed, paused = np.dsplit(both, [len(places) + 1])
             moves = moves + begun[rows] @ resumed
         moves = moves.reshape(len(moves), layout.drivers, len(places), -1)
-        stages = Stages(layout, self._laws, places, np.searchsorted(places, entries))
+        running = [layout.running[place] for place in places]
+        stages = Stages(layout, self._laws, running, np.searchsorted(places, entries))
         stages.check()
         own = stages.totals(moves) if s is None else stages.discounted(moves, s)
         own = own.reshape(*own.shape[:2], -1)

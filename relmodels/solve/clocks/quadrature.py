@@ -11,6 +11,7 @@ halved until two rules agree on *every* element of $g$ to a relative tolerance. 
 positive, so nothing cancels. The change of variable is our own.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -122,10 +123,7 @@ def chunks(rows: np.ndarray, width: int) -> list[np.ndarray]:
 
 def _survival(laws: Sequence[Law], times: Floats) -> Floats:
     """The chance that none of some clocks has fired."""
-    chance = np.ones(times.shape)
-    for law in laws:
-        chance *= law.sf(times.ravel()).reshape(times.shape)
-    return chance
+    return math.prod((law.sf(times) for law in laws), start=np.ones(times.shape))
 
 
 def _edges(law: Law, rivals: Sequence[Law]) -> Floats:
@@ -135,7 +133,7 @@ def _edges(law: Law, rivals: Sequence[Law]) -> Floats:
     marks = [breaks(rival) for rival in rivals]
     for rival in rivals:
         if not rival.atoms():
-            marks += [rival.ppf(np.array([1e-9, 0.5])), rival.isf(np.array([1e-9]))]
+            marks += [rival.ppf([1e-9, 0.5]), rival.isf(1e-9)]
     times = np.concatenate(marks)
     z = np.log(law.cdf(times)) - np.log(law.sf(times))
     return np.unique(np.r_[_EDGES, z[abs(z) < _EDGES[-1]]])

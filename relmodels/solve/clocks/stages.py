@@ -45,7 +45,7 @@ _OCTAVES: Floats = np.ldexp(1.0, np.arange(-960, 961))
 
 
 class Stages:
-    """Some ``places`` of a subchain, and the ``entries`` among those at which a period starts.
+    """Some places of a subchain, by the clocks ``running`` there, and its ``entries`` among them.
 
     ``laws`` has a law for each of the subchain's clocks. The methods take ``moves`` [chain, driver,
     place, place]: the rates $Q$ for driver 0, and else the chances $B_c$. The last column is for
@@ -53,13 +53,11 @@ class Stages:
     """
 
     def __init__(
-        self, layout: Layout, laws: Sequence[Law], places: Indices, entries: Indices
+        self, layout: Layout, laws: Sequence[Law], running: list[frozenset[int]], entries: Indices
     ) -> None:
-        clocks, stacks = layout.subchain.clocks, layout.subchain.stacks
-        self._layout, self._entries = layout, entries
-        self._running = [frozenset(clocks.index(c) + 1 for c in stacks[p][-1]) for p in places]
-        self._laws = {d: laws[d - 1] for d in sorted(frozenset().union(*self._running))}
-        stages = positions(self._running)
+        self._layout, self._running, self._entries = layout, running, entries
+        stages = positions(running)
+        self._laws = {d: laws[d - 1] for d in sorted(frozenset().union(*stages))}
         self._stages = {stage: stages[stage] for stage in sorted(stages, key=len, reverse=True)}
 
     def check(self) -> None:
@@ -132,13 +130,13 @@ class Stages:
 
     def _covering(self, moves: Any, horizon: float) -> Panels:
         """Panels up to a horizon, or until the last lies well past the end of every clock."""
-        last = TINY
-        for law in self._laws.values():
-            if atoms := law.atoms():
-                last = max(last, atoms[0].max())
-            else:
-                last = max(last, _OCTAVES[~(law.sf(_OCTAVES) > 1e-300)].min(initial=_OCTAVES[-1]))
-        end = min(4 * last, horizon)
+        ends = (
+            atoms[0].max()
+            if (atoms := law.atoms())
+            else _OCTAVES[~(law.sf(_OCTAVES) > 1e-300)].min(initial=_OCTAVES[-1])
+            for law in self._laws.values()
+        )
+        end = min(4 * max(TINY, *ends), horizon)
         return self.graded(moves, [end / 2, end])
 
     def graded(self, moves: Any, ages: Sequence[float]) -> Panels:

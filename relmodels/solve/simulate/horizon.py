@@ -109,7 +109,7 @@ class _Moment:
             ages = self.cohort.ages[c, self.row, among][running]
             if rules.stepped[c] or (ages <= SAME * self.t).any():
                 return _NO_RATE
-            width = np.ptp(law.ppf(np.array([0.25, 0.75])))
+            width = np.ptp(law.ppf([0.25, 0.75]))
             part = share[state[running]] * _hazard(law, ages, width)
             if len(part) >= SEEN and not effective(part) >= SEEN:
                 return withheld("too few paths have a clock near its end")

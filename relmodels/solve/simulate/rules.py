@@ -39,7 +39,7 @@ class Rules:
         self.calendar = np.array([clocks[number].calendar for number in general], bool)
         self.stepped = np.array([law.discrete for law in self.laws], bool)
         self.fixed = np.array([law.low == law.high for law in self.laws], bool)
-        self.medians = np.array([law.ppf(np.array([0.5]))[0] for law in self.laws])
+        self.medians = np.array([law.ppf(0.5)[0] for law in self.laws])
         self.cause = cause = np.searchsorted(general, declared.clock, "right")
         self.causes = len(general) + 1
         totals = self.by_cause(self.weights)

@@ -26,12 +26,7 @@ class ImplicitPeriod(SubchainPeriod):
     """Its layout must hold this period alone. No clock pauses, so each state is one place."""
 
     def _prepare(self) -> None:
-        chain = self.layout.subchain
-        self.simple = chain.simple
-        self._running = [
-            frozenset(chain.clocks.index(clock) + 1 for clock in stack[0]) for stack in chain.stacks
-        ]
-        self._inner = [move for move in self.moves if move.keeps and not move.loops]
+        self.simple, self._running = self.layout.simple, self.layout.running
         self._unknown = sorted({move.onward for move in self._inner})
         if self._unknown and self.simple:
             self._unknown = list(self.places)

@@ -64,8 +64,7 @@ class PausedPeriod(SubchainPeriod):
     """Under clocks that pause. Its functions of time are known only by their transforms."""
 
     def _prepare(self) -> None:
-        self.chain = chain = self.layout.subchain
-        if any(len(group) > 1 for stack in chain.stacks for group in stack):
+        if any(len(group) > 1 for stack in self.layout.subchain.stacks for group in stack):
             raise self.refusal("clocks race and also pause")
         if self.layout.size > MOST_STATES:
             raise _too_large()
@@ -79,7 +78,7 @@ class PausedPeriod(SubchainPeriod):
 
     def clock(self, place: int) -> int:
         """Which of the chain's clocks runs in a place."""
-        return self.chain.clocks.index(*self.chain.stacks[place][-1])
+        return min(self.layout.running[place]) - 1
 
     def tally(self) -> Tally:
         """The mean time in each place, and the mean number of firings of each clock there."""
@@ -112,7 +111,12 @@ class _PauseSolver:
     """
 
     def __init__(self, period: PausedPeriod, s: sympy.Expr, timed: int) -> None:
-        self._period, self._work, size, chain = period, 0, period.layout.size, period.chain
+        self._period, self._work, size, chain = (
+            period,
+            0,
+            period.layout.size,
+            period.layout.subchain,
+        )
         self._levels, self._ages = chain.levels.tolist() * 2, [*map(len, chain.stacks)] * 2
         self._masks = defaultdict[sympy.Expr, sympy.Expr](sympy.Dummy)
         self._moves = defaultdict[Any, list[Move]](list)

@@ -222,6 +222,8 @@ class SubchainPeriod(Period):
         reached = [move for move in moves if reaches[move.source]]
         super().__init__(weights.symbols, places, int(chain.entries[row]), reached)
         self.transforms = list(map(weights.transform, layout.names))
+        self._inner = [move for move in reached if move.keeps and not move.loops]
+        """The moves to another place."""
         self._prepare()
 
     def _prepare(self) -> None:

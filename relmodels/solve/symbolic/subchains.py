@@ -100,8 +100,7 @@ class AcyclicPeriod(SubchainPeriod):
         if layout.size > MOST_STATES:
             raise too_large()
         self._rates = {place: _cancelled(self.rate(place)) for place in self.places}
-        inner = [move for move in self.moves if move.keeps and not move.loops]
-        before = {place: [m.source for m in inner if m.onward == place] for place in self.places}
+        before = {k: [m.source for m in self._inner if m.onward == k] for k in self.places}
         try:
             order = list(TopologicalSorter(before).static_order())
         except CycleError as error:
@@ -110,7 +109,7 @@ class AcyclicPeriod(SubchainPeriod):
                 f"({self.route(error.args[1])}), so there is no closed form in its transform. "
                 + _STEPS
             ) from None
-        self._inner = sorted(inner, key=lambda move: order.index(move.source))
+        self._inner.sort(key=lambda move: order.index(move.source))
 
     def needs(self) -> Iterator[sympy.Expr]:
         """Every rate and value of the transform that the kernel and the mean times can call for."""

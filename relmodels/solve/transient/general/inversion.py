@@ -79,7 +79,7 @@ class TimeScales:
     def __init__(self, laws: set[Law], leaving: Floats) -> None:
         self.shortest, self.spread, marks = np.inf, 1.0, []
         for law in laws:
-            low, median, high = law.ppf(np.array([0.25, 0.5, 0.75]))
+            low, median, high = law.ppf([0.25, 0.5, 0.75])
             self.shortest = min(self.shortest, median or np.inf)
             self.spread = 0 if law.atoms() else min(self.spread, (high - low) / median)
             marks += [meant(age) for age in breaks(law).tolist() if age < np.inf]

@@ -106,7 +106,7 @@ def density_at(law: Law, ages: Floats) -> Floats:
     if (some := ages[inside, None]).size:
         spans = np.minimum(some - law.low, law.high - some) * 0.25 ** np.arange(12)
         nodes = some[..., None] + spans[..., None] * (1 + _STENCIL) / 2
-        below, above = (tail(nodes.ravel()).reshape(nodes.shape) for tail in (law.cdf, law.sf))
+        below, above = law.cdf(nodes), law.sf(nodes)
         rising = np.where(below[..., -1:] < above[..., :1], below, -above)
         slopes = (rising - rising[..., :1]) @ _SLOPE * 2 / (nodes[..., -1] - some)
         noise = 1e-13 * (np.minimum(below, above)[..., 0] + some * abs(slopes)) / spans
@@ -124,7 +124,7 @@ def _first_density(law: Law) -> tuple[float, float]:
     The law starts as a power of the age, so this is 0, a constant or infinite. The mean densities
     over ever shorter spans tell which. No span is lost in the rounding of the law's location.
     """
-    scale = law.ppf(np.array([0.5]))[0] - law.low
+    scale = law.ppf(0.5)[0] - law.low
     least = law.low * np.array([1e-8, 1e-9, 1e-9, 1e-12])
     ends = law.low + np.r_[0, np.maximum(scale * np.array([1e-7, 1e-8, 1e-20, 1e-40]), least)]
     below = law.cdf(ends)
@@ -217,7 +217,7 @@ class SubchainKernel(KernelOverTime):
         kernel = layout.kernel(numbers, np.ones(len(weights), int))
         super().__init__(layout.system, kernel)
         needed, self._part = np.unique(np.r_[kernel.time, kernel.firings], return_inverse=True)
-        self._driver, self._start, self._place = np.unravel_index(needed, shape)
+        self._driver, self._start, self._place = self._needed = np.unravel_index(needed, shape)
         shares = layout.kernel(np.ones(shape), weights)
         self._shares = np.r_[shares.time, shares.firings]
         self.delay = np.array([0, *(law.low for law in laws)])[self._driver[self._part]]
@@ -246,7 +246,7 @@ class ClockKernel(SubchainKernel):
     """A subchain whose clocks start together and never pause."""
 
     def __init__(self, layout: Layout, weights: Floats, laws: Sequence[Law]) -> None:
-        self._stages = Stages(layout, laws, np.arange(layout.size), layout.origins)
+        self._stages = Stages(layout, laws, layout.running, layout.origins)
         self._stages.check()
         super().__init__(layout, weights, laws)
         self._moves, self._fit = layout.moves(weights)[None], lru_cache(16)(self._fitted)
@@ -254,9 +254,7 @@ class ClockKernel(SubchainKernel):
             self._flow = self._stages.flow(self._moves)
         # A simple subchain ends with its first clock, and any other by its last.
         self._ending = min if layout.simple else max
-        ends = [
-            breaks(law).max() if law.atoms() else law.isf(np.array([1e-300]))[0] for law in laws
-        ]
+        ends = [breaks(law).max() if law.atoms() else law.isf(1e-300)[0] for law in laws]
         self.reach = self._ending(np.fmin(ends, np.inf))
         atomic = np.array([False, *(bool(law.atoms()) for law in laws)])
         self.atomic = atomic[self._driver[self._part]]
@@ -274,7 +272,7 @@ class ClockKernel(SubchainKernel):
     def _fitted(self, laws: Sequence[Law], marks: Sequence[float], depth: float) -> Curves:
         """The parts from age 0 to the last of some rising ages. `Curves.rough` has ``depth``."""
         layout = self._layout
-        stages = Stages(layout, laws, np.arange(layout.size), layout.origins)
+        stages = Stages(layout, laws, layout.running, layout.origins)
         low, width = stages.graded(self._moves, marks)
         panels = Panels(np.r_[low, marks[-1]], np.r_[width, 0])
         x, new = np.zeros((*panels.ages.shape, len(self._place))), panels.width >= 0
@@ -350,7 +348,6 @@ class PausedKernel(SubchainKernel):
     def __init__(self, layout: Layout, weights: Floats, laws: Sequence[Law]) -> None:
         self._nested = Nested(layout, weights, laws)
         super().__init__(layout, weights, laws)
-        self._needed = self._driver, self._start, self._place
 
     def unbeaten(self, ages: Floats) -> Any:
         return np.outer(ages == 0, self._layout.origins[self._start] == self._place), 0
