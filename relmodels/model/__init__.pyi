@@ -39,7 +39,7 @@ from .expressions.syntax import (
     tokens as tokens,
     tree as tree,
 )
-from .graph import Graph as Graph
+from .graph import Graph as Graph, adjacency as adjacency
 from .measures import (
     Accumulating as Accumulating,
     Count as Count,

@@ -6,10 +6,16 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .errors import ModelError, Place, unknown
 from .names import several
-from .values import Indices, Mask
+from .values import Floats, Indices, Mask
+
+
+def adjacency(size: int, source: Any, target: Any, weights: Floats | float = 1) -> csr_array:
+    """Some moves as a sparse matrix, for SciPy's graph routines. Parallel moves are added up."""
+    return csr_array((np.full(len(source), weights, float), (source, target)), (size, size))
 
 
 class Graph:

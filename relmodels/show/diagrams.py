@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import pygraphviz
 from scipy.sparse.csgraph import shortest_path
 
-from ..model import System, Unsupported
-from ..solve.markov.longrun import graph
+from ..model import System, Unsupported, adjacency
 from ..typeset.table import grouped
 from ..typeset.words import greek, printable, scripted
 from .summaries import condition
@@ -70,7 +69,7 @@ def laid_out(system: System) -> pygraphviz.AGraph:
             f"a diagram of more than {MAX_STATES} states or {MAX_TRANSITIONS} transitions "
             "could not be read"
         )
-    moves = graph(size, system.source, system.target)
+    moves = adjacency(size, system.source, system.target)
     distance = shortest_path(moves, unweighted=True, indices=system.starts).min(axis=0)
     drawing = pygraphviz.AGraph(directed=True, strict=False, bgcolor="transparent", pad="0.1")
     # A longer search for few crossings also keeps them off the edges of the states.

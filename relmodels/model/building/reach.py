@@ -28,6 +28,7 @@ from scipy import sparse
 from ..errors import ModelError
 from ..expressions.conditions import COMPARISONS, Condition
 from ..expressions.expression import FUNCTIONS, OPERATORS, Expression, as_fraction
+from ..graph import adjacency
 from ..values import Floats, Indices, Mask, Values
 from .rule import MAX_STATES
 
@@ -179,8 +180,8 @@ def _search(size: int, ends: list[Any], starts: Indices) -> Mask:
 
     The search has one root, so the first start is given a move to each of the others.
     """
-    source, target = np.hstack([*ends, [np.full_like(starts, starts[0]), starts]], dtype=np.int32)
-    graph = sparse.csr_array((np.ones(len(source)), (source, target)), (size, size))
+    moves = np.hstack([*ends, [np.full_like(starts, starts[0]), starts]], dtype=np.int32)
+    graph = adjacency(size, *moves)
     reached = np.zeros(size, bool)
     reached[sparse.csgraph.breadth_first_order(graph, starts[0], return_predecessors=False)] = True
     return reached

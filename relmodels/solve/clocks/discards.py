@@ -5,8 +5,7 @@ import re
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from ...model import System
-from ..markov.longrun import graph
+from ...model import System, adjacency
 from .regeneration import clocks_used
 
 # A test at fixed intervals and a repair of fixed length make the same diagram. Only words differ.
@@ -21,7 +20,7 @@ def discarded(system: System) -> str | None:
     if system.markov:
         return None
     size, source, target = len(system.states), system.source, system.target
-    moves, uses, driver = graph(size, source, target), clocks_used(system), system.weights.clock
+    moves, uses, driver = adjacency(size, source, target), clocks_used(system), system.weights.clock
     # A move away from the initial states does harm, and one toward them mends.
     depth = dijkstra(moves, indices=system.starts, unweighted=True, min_only=True)
     before, after = depth[source], depth[target]

@@ -10,10 +10,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...model import Floats, Law, System, Unsupported, listing
+from ...model import Floats, Law, System, Unsupported, adjacency, listing
 from ..arithmetic.arrays import Array
 from ..markov.kernel import CONTINUES, Kernel
-from ..markov.longrun import graph, reachable
+from ..markov.longrun import reachable
 from .quadrature import Diverges
 from .regeneration import Subchain
 
@@ -39,7 +39,7 @@ class Layout:
         drivers = {clock: d for d, clock in enumerate(subchain.clocks, 1)}
         self.running = [frozenset(drivers[c] for c in stack[-1]) for stack in subchain.stacks]
         """For each place, the drivers of the clocks that started last."""
-        moves = graph(self.size + 1, self.source, self.target)
+        moves = adjacency(self.size + 1, self.source, self.target)
         self.reaches = np.array([reachable(moves, origin)[:-1] for origin in self.origins])
         """[origin, place]: whether a period can get there."""
 

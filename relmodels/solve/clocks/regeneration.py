@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...model import Indices, Mask, System, Unsupported, listing
+from ...model import Indices, Mask, System, Unsupported, adjacency, listing
 from ...typeset.table import grouped
-from ..markov.longrun import graph, reachable
+from ..markov.longrun import reachable
 
 Numbers = Indices | list[int]
 Stack = tuple[frozenset[int], ...]
@@ -88,7 +88,7 @@ class Subchain(NamedTuple):
     def within(self, entries: Indices, level: int = 1) -> Mask:
         """The places that can be reached from some, while the group at a level keeps its age."""
         on = self.keeps >= level
-        return reachable(graph(len(self.states), self.source[on], self.target[on]), entries)
+        return reachable(adjacency(len(self.states), self.source[on], self.target[on]), entries)
 
     def period(self, entry: int) -> "Subchain":
         """What can follow a start in one place."""
@@ -121,7 +121,7 @@ def clocks_kept(system: System, live: Mask, uses: Mask) -> Mask:
     held = uses.copy()
     for clock in np.flatnonzero(system.paused.any(axis=0)):  # a pause with no way back is an end
         on = spared[:, clock] & system.paused[source, clock]
-        back = graph(len(uses), target[on], source[on])
+        back = adjacency(len(uses), target[on], source[on])
         held[:, clock] = reachable(back, np.flatnonzero(uses[:, clock]))
     return spared & held[source] & held[target]
 
@@ -135,13 +135,13 @@ def structure(system: System, live: Mask, stop: bool) -> Structure:
     if stop:
         live = live & ~system.is_failed[source]
         uses[system.is_failed] = False
-    reached = reachable(graph(size, source[live], target[live]), system.starts)
+    reached = reachable(adjacency(size, source[live], target[live]), system.starts)
     live = live & reached[source]
     timed = uses.any(axis=1) & reached
     whole = _places(system, live, uses)
     on = whole.continues
     _, label = connected_components(
-        graph(len(whole.states), whole.source[on], whole.target[on]), directed=False
+        adjacency(len(whole.states), whole.source[on], whole.target[on]), directed=False
     )
     places, entries, moves = (
         _grouped(np.argsort(whole.states, kind="stable"), label),

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
-from ...model import Indices
+from ...model import Indices, adjacency
 
 _LEAF = 128
 """A part of up to this many states is one dense block. Less would save arithmetic and add calls."""
@@ -23,8 +23,7 @@ _HUB = 10
 
 def dissect(size: int, source: Indices, target: Indices, last: int) -> list[Indices]:
     """All states but ``last``, in groups, in the order in which to remove them."""
-    ends = np.r_[source, target], np.r_[target, source]
-    links = csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
+    links = adjacency(size, np.r_[source, target], np.r_[target, source])
     degree = np.diff(links.indptr)
     hub = degree > _HUB * degree.mean()
     inner = ~hub

@@ -21,7 +21,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ...model import Indices, Mask
+from ...model import Indices, Mask, adjacency
 from ..arithmetic.arrays import Array, filled, over, stacked, sum_by, times, total
 from .eliminate import Chain, balance
 from .kernel import CONTINUES, Kernel
@@ -47,11 +47,6 @@ class LongRun(NamedTuple):
         return total(times(self.periods[self.kernel.origin[rows]], self.kernel.firings[rows]))
 
 
-def graph(size: int, source: Indices, target: Indices) -> csr_array:
-    """The moves as SciPy's graph routines take them."""
-    return csr_array((np.ones(len(source)), (source, target)), shape=(size, size))
-
-
 def reachable(moves: csr_array, start: int | Indices) -> Mask:
     """The states to which some path leads from a ``start``, itself included."""
     mask = np.zeros(moves.shape[0], bool)
@@ -64,7 +59,7 @@ def reachable(moves: csr_array, start: int | Indices) -> Mask:
 def long_run(kernel: Kernel, size: int, initial: Initial) -> LongRun:
     """Time averages. Closed classes are weighted by the chance of reaching them."""
     chain, start = _embedded(kernel, np.ones(size, bool), initial)
-    label, closed, reached = classes(chain, start)
+    label, closed, reached = classes(*chain[:3], start)
     ends = np.unique(label[closed & reached])
     if len(ends) > 1:
         _, arrivals, where = _restarted(chain, reached & ~closed, start)
@@ -119,7 +114,7 @@ def first_passage(kernel: Kernel, failed: Mask, initial: Initial) -> Passage:
     """What comes before the first failure. Entering a failed state must end a period."""
     size = len(failed)
     chain, start = _embedded(kernel, ~failed, initial)
-    _, closed, reached = classes(chain, start)
+    _, closed, reached = classes(*chain[:3], start)
     alive = reached & ~np.r_[failed, False][: chain.size]
     working = alive & ~closed
     x, ends = filled(kernel.time, 0, 0), filled(kernel.time, 1, 1)
@@ -152,10 +147,11 @@ def _duration(kernel: Kernel, periods: Array, origins: Mask) -> Array:
     return total(times(periods, length[origins]))
 
 
-def classes(chain: Chain, start: int) -> tuple[Indices, Mask, Mask]:
+def classes(
+    size: int, source: Indices, target: Indices, start: int | Indices
+) -> tuple[Indices, Mask, Mask]:
     """Each state's communicating class, whether that is closed, and whether it is reached."""
-    size, source, target = chain[:3]
-    moves = graph(size, source, target)
+    moves = adjacency(size, source, target)
     count, label = connected_components(moves, connection="strong")
     if count == 1:
         return label, label == 0, label == 0

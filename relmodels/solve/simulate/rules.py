@@ -2,13 +2,11 @@
 
 from collections.abc import Container, Iterator
 from types import UnionType
-from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ...model import Floats, Indices, Mask, Points, Reward, System, basic_reward
+from ...model import Floats, Indices, Mask, Points, Reward, System, adjacency, basic_reward
 
 SAME = 1e-12
 """Fixed times that differ by less than this part of their length end at the same instant."""
@@ -66,7 +64,7 @@ class Rules:
         """The states from which there is no way to a failure."""
         source, target = self.source[self.possible], self.target[self.possible]
         self.reached = self.mask(nearest_first(source, target, self.start > 0))
-        _, label = connected_components(graph(source, target, self.size), connection="strong")
+        _, label = connected_components(adjacency(self.size, source, target), connection="strong")
         self.lasting = self.reached & ~np.isin(label, label[source[label[source] != label[target]]])
         """The states that can be reached and are never left for good."""
         self.closed_sets = len(np.unique(label[self.lasting]))
@@ -125,16 +123,11 @@ class Rules:
         return Reward(reward.state * states, reward.firing * (self.possible & states[self.source]))
 
 
-def graph(source: Indices, target: Indices, size: int, weights: Floats | float = 1) -> Any:
-    """Some moves as a sparse matrix."""
-    return csr_array((np.full(len(source), weights, float), (source, target)), (size, size))
-
-
 def nearest_first(source: Indices, target: Indices, starts: Mask) -> Indices:
     """The states that some moves lead to from some states, those included.
 
     The search begins at one more state, which leads to each of the ``starts``.
     """
     first, root = np.flatnonzero(starts), len(starts)
-    moves = graph(np.r_[source, np.full(len(first), root)], np.r_[target, first], root + 1)
+    moves = adjacency(root + 1, np.r_[source, np.full(len(first), root)], np.r_[target, first])
     return breadth_first_order(moves, root, return_predecessors=False)[1:]

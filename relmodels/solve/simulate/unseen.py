@@ -23,9 +23,9 @@ from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 from scipy.special import expit
 
-from ...model import Atoms, Floats, Indices, Law, Mask, Unsupported
+from ...model import Atoms, Floats, Indices, Law, Mask, Unsupported, adjacency
 from .intervals import SEEN
-from .rules import SAME, Rules, graph, nearest_first
+from .rules import SAME, Rules, nearest_first
 
 _MOST_STATES = 5_000
 """Unfamiliar states that are followed, the nearest first. This bounds the time for their LU."""
@@ -138,7 +138,7 @@ def _visits(
     Both are infinite where rounding hides the way out.
     """
     source, target = rules.source, rules.target
-    moves = graph(source, target, rules.size, chance * (source != target))[states]
+    moves = adjacency(rules.size, source, target, chance * (source != target))[states]
     leaving = np.where(np.isin(states, source[chance > 0]), moves.sum(axis=1), 1)
     with suppress(RuntimeError):  # the matrix is singular
         factors = splu(csc_array((diags_array(leaving) - moves[:, states]).T))

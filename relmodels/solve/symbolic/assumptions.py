@@ -11,8 +11,7 @@ import numpy as np
 
 from ...model import Indices, Mask, ModelError, listing
 from ..clocks.regeneration import clocks_used
-from ..markov.eliminate import Chain
-from ..markov.longrun import classes, graph, reachable
+from ..markov.longrun import classes
 from .weights import SymbolicWeights, able_to_win
 
 
@@ -72,8 +71,7 @@ def closed_classes(
     size: int, source: Indices, target: Indices, starts: Iterable[int]
 ) -> tuple[Indices, set[int]]:
     """The communicating class of each state, and the closed ones that the ``starts`` can reach."""
-    label, closed, _ = classes(Chain(size, source, target, None, source), 0)
-    reached = reachable(graph(size, source, target), np.array([*starts]))
+    label, closed, reached = classes(size, source, target, np.array([*starts]))
     return label, set(label[closed & reached].tolist())
 
 

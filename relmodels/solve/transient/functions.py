@@ -14,11 +14,12 @@ from ...model import (
     Query,
     Reward,
     System,
+    adjacency,
     checked_times,
     in_states,
     reward,
 )
-from ..markov.longrun import graph, reachable
+from ..markov.longrun import reachable
 from .general.clocked import ClockSolver
 from .markov.chain import ChainSolver
 from .solver import UNDERFLOW, UNFOLLOWED, Found, SystemAtPoint, may_be_positive, stay_error
@@ -118,7 +119,7 @@ class History:
         # The level is met if the excess is within this.
         slack = _TIE * risk if risk < level else (_TIE + 10 * self._stay_error) * level
         system, live, solver = self.system, self._setting.live, self.solver(True)
-        backwards = graph(len(system.states), system.target[live], system.source[live])
+        backwards = adjacency(len(system.states), system.target[live], system.source[live])
         can_fail = reachable(backwards, np.flatnonzero(system.is_failed))
         # The reliability jumps only at multiples of this.
         grid = Fraction(1 if system.discrete else getattr(solver, "grid", 0))

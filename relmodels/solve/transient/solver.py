@@ -14,10 +14,9 @@ reward must earn the same in all of them. Each has two methods, which return a `
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ...model import Floats, Mask, Points, Reward, System
+from ...model import Floats, Mask, Points, Reward, System, adjacency
 from ..clocks.periods import Laws, can_win, laws_at
 
 UNDERFLOW = 1e-320
@@ -86,7 +85,7 @@ def may_be_positive(
     # Each transition is a node, after the states, so that parallel ones are not added up.
     earns = np.r_[reward.state, reward.firing[live]] > 0
     firing = np.arange(len(start), len(earns))
-    links = csr_array((lengths, (np.r_[source, firing], np.r_[firing, target])), (len(earns),) * 2)
+    links = adjacency(len(earns), np.r_[source, firing], np.r_[firing, target], lengths)
     earliest = dijkstra(links, indices=np.flatnonzero(start), min_only=True)[earns].min(
         initial=np.inf
     )

@@ -23,11 +23,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ....model import Floats, Indices, Mask
+from ....model import Floats, Indices, Mask, adjacency
 from ...arithmetic.arrays import sum_by
 from ...markov.eliminate import Chain, balance
 from ...markov.kernel import CONTINUES
-from ...markov.longrun import graph, reachable
+from ...markov.longrun import reachable
 from .kernels import KernelOverTime
 
 _CELLS = 2_000_000
@@ -89,7 +89,7 @@ class Renewal:
         # A node can be entered only between its shortest and its longest path from the restart.
         earliest = _shortest(source, target, np.r_[delay, 0 * first][rows], restart)
         source, target, rows = np.array([source, target, rows])[:, earliest[source] < np.inf]
-        moves = graph(restart + 1, source, target)
+        moves = adjacency(restart + 1, source, target)
         label = connected_components(moves, connection="strong")[1]
         endless = reachable(moves, source[label[source] == label[target]])
         rest, longest = ~endless[target], np.r_[reach, 0 * first][rows]

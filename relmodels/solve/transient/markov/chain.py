@@ -10,9 +10,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ....model import Floats, Mask, Reward
+from ....model import Floats, Mask, Reward, adjacency
 from ...markov.flow import Flow
 from ...markov.longrun import reachable
 from ..solver import Found, SystemAtPoint
@@ -41,8 +40,7 @@ class ChainSolver:
         self._system, self._weights = system, setting.weights * ~final[system.source]
         target = np.where(final[system.target], final.argmax(), system.target)
         moving = (self._weights > 0) & (system.source != target)
-        ends = system.source[moving], target[moving]
-        moves = csr_array((self._weights[moving], ends), (size, size))
+        moves = adjacency(size, system.source[moving], target[moving], self._weights[moving])
         self._kept = kept = reachable(moves, np.flatnonzero(setting.start))
         self._moves = moves if kept.all() else moves[kept][:, kept]
         self._start = setting.start[kept]
