@@ -1,7 +1,6 @@
 """Markov models in the PRISM language, which PRISM and Storm read."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -25,6 +24,7 @@ from ..model import (
     Values,
     as_fraction,
     is_whole,
+    positions,
     values_of,
 )
 from ..solve.arithmetic.rational import as_sympy
@@ -115,7 +115,7 @@ class _ByStates:
         """Whole numbers become doubles, lest a checker divide them as whole numbers."""
         names = {k: f"(1.0 * {v})" if k in self.whole else v for k, v in self.name.items()}
         dividing = ("binary", "/") in expression.steps or ("binary", "^") in expression.steps
-        return str(expression.evaluate(names if dividing else self.name, _number, _OPERATIONS))
+        return expression.evaluate(names if dividing else self.name, _number, _OPERATIONS)
 
     def among(self, states: Iterable[int], place: Place = ()) -> str:
         """The condition that holds in some states, which ``place`` declares."""
@@ -129,13 +129,12 @@ class _ByStates:
         system, weights = self.system, self.system.weights
         positive = (table[:, 0] > 0) & np.logical_not([*map(_may_cancel, weights.expressions)])
         yield f"state : [0..{max(len(system.states) - 1, 1)}] init {system.start};"
-        leaving = defaultdict(list)
-        for k, source in enumerate(system.source):
-            leaving[source].append(k)
+        leaving = positions(system.source)
         for i, state in enumerate(system.states):
-            rows = weights.row[leaving[i]]
+            moves: Any = leaving.get(i, [])
+            rows = weights.row[moves]
             texts = [*map(self.weight, rows)]
-            updates = [*zip(texts, system.target[leaving[i]], strict=True)]
+            updates = [*zip(texts, system.target[moves], strict=True)]
             if not updates:
                 updates.append(("1.0", i))
             elif system.discrete:
@@ -188,7 +187,7 @@ class _ByRules(_ByStates):
     def integer(self, expression: Expression) -> str:
         """An expression whose value is a whole number, with PRISM's type for those."""
         if is_whole(expression, self.whole):
-            return str(expression.evaluate(self.name, str, _OPERATIONS))
+            return expression.evaluate(self.name, str, _OPERATIONS)
         return f"floor({self.real(expression)} + 0.5)"
 
     def condition(self, condition: Condition) -> str:

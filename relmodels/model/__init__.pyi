@@ -76,6 +76,7 @@ from .values import (
     as_floats as as_floats,
     as_number as as_number,
     carefully as carefully,
+    distinct as distinct,
     long_decimals as long_decimals,
     positions as positions,
     quickly as quickly,

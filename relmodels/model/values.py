@@ -119,7 +119,7 @@ def _as_float(value: Any) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-def distinct(columns: Iterable[Floats], count: int) -> tuple[Indices, Indices]:
+def distinct(columns: Iterable[np.ndarray], count: int) -> tuple[Indices, Indices]:
     """Where each distinct row of some columns first stands, and which of those each row is."""
     first, row = np.zeros(min(count, 1), np.intp), np.zeros(count, np.intp)
     for column in columns:

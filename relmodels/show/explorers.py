@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..check.verdict import CUT_OFF, Record
-from ..model import ModelError, System, Unsupported, Values, resolve
-from ..solve.arithmetic.rational import as_sympy
+from ..model import ModelError, System, Unsupported, Values, positions, resolve
 from ..solve.symbolic import Derivation
+from ..solve.symbolic.weights import SymbolicWeights
 from ..study.design import is_valid
 from ..typeset.table import grouped
 from ..typeset.words import greek, point, scripted
@@ -267,33 +267,29 @@ def _program(system: System, free: list[str], fixed: Values, names: list[str]) -
     measures = [step_of(forms[name]) for name in names]
     rules = [
         [message, step_of(form), strict]
-        for form, (message, strict) in _rules(system, fixed).items()
+        for form, (message, strict) in _rules(forms.weights).items()
         if not form.is_number
     ]
     return {"steps": list(steps), "measures": measures, "rules": rules}
 
 
-def _rules(system: System, fixed: Values) -> dict[sympy.Expr, tuple[str, bool]]:
+def _rules(weights: SymbolicWeights) -> dict[sympy.Expr, tuple[str, bool]]:
     """Each formula that must not be negative, with its message and whether 0 is refused too."""
-    fixed = {**fixed, **{name: system.parameters[name] for name in system.sizes}}
-    parameters = {name: sympy.nsimplify(value, rational=True) for name, value in fixed.items()}
-    expressions = system.weights.expressions
-    weights = [as_sympy(expression, parameters) for expression in expressions]
+    system = weights.system
     rules = {
         weight: (f"{greek(expression.text)} must be positive", True)
-        for expression, weight in zip(expressions, weights, strict=True)
+        for expression, weight in zip(system.weights.expressions, weights.distinct, strict=True)
     }
     for clock in system.clocks.values():
         if clock.distribution.startswith("scipy"):
             continue
-        given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
+        given = weights.transform(clock.name).arguments
         for key, value in given.items():
             above = value - given["low"] if key == "high" else value
             message = f"the {key} of clock {clock.name} is too small"
             rules[above] = message, key not in ("low", "location")
     if system.discrete:
-        leaving = grouped(zip(system.source, system.weights.row, strict=True))
-        for source, rows in leaving.items():
+        for source, leaving in positions(system.source).items():
             message = f"the probabilities of leaving {system.states[source]} would pass 1"
-            rules.setdefault(1 - sum(weights[row] for row in rows), (message, False))
+            rules.setdefault(1 - sum(weights.of(leaving)), (message, False))
     return rules

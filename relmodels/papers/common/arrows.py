@@ -3,7 +3,7 @@
 import sympy
 
 from ...api import Model
-from ...model import ModelError, Transition, Unsupported, resolve
+from ...model import ModelError, Unsupported, resolve
 from ...solve.arithmetic.rational import as_sympy
 
 
@@ -46,15 +46,9 @@ def rates(system: Model) -> dict[tuple[int, int], sympy.Expr]:
     States are numbered in their order. A clock must be exponential, and counts as its rate.
     """
 
-    def read(text: object) -> sympy.Expr:
-        return as_sympy(system.expression(text))
-
-    def rate(t: Transition) -> sympy.Expr:
-        product = sympy.prod(read(part) for part in (t.rate, t.probability) if part is not None)
-        return product if t.clock is None else product * clock_rate(system, t.clock)
-
     found: dict[tuple[int, int], sympy.Expr] = {}
-    for t in system.transitions:
+    for t, row in zip(system.transitions, system.weights.declared_row, strict=False):
         pair = system.states.index(t.source), system.states.index(t.target)
-        found[pair] = found.get(pair, 0) + rate(t)
+        pace = 1 if t.clock is None else clock_rate(system, t.clock)
+        found[pair] = found.get(pair, 0) + as_sympy(system.weights.expressions[row]) * pace
     return found

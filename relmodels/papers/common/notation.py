@@ -41,7 +41,7 @@ class Sheet:
         """Hold the formulas that follow against this model."""
         forms = model.derive()
         kernel = forms.kernel
-        self.near = {name: value for name, value in model.parameters.items() if value is not None}
+
         self.scope = {name: as_sympy(formula) for name, formula in model.scope.derived.items()}
         self.scope |= forms
         for letter, entries in (("p", kernel.p), ("m", kernel.m)):

@@ -26,7 +26,7 @@ def widening(operation: Callable[..., Array]) -> Callable[..., Array]:
     """The same operation, repeated on `Wide` numbers if floats overflow or underflow in it."""
 
     def run(first: Array, *rest: Any) -> Array:
-        if type(first) is np.ndarray and first.dtype.kind == "c":
+        if first.dtype == complex:
             return operation(first, *rest)  # a transform, whose error is absolute anyway
         try:
             with np.errstate(over="raise", under="raise"):
@@ -53,12 +53,7 @@ total = widening(lambda values: values.sum(axis=0))
 
 def is_exact(values: Array) -> bool:
     """Whether the array holds objects."""
-    return not isinstance(values, Wide) and values.dtype == object
-
-
-def is_real(values: Array) -> bool:
-    """Whether the array holds floats, wide or not."""
-    return isinstance(values, Wide) or values.dtype == float
+    return values.dtype == object
 
 
 def filled(like: Array, rows: int, value: int) -> Array:

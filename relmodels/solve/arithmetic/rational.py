@@ -6,6 +6,7 @@ Whatever is not rational, such as ``exp(x)``, becomes one more variable.
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -140,7 +141,7 @@ class Field:
         terms = []
         for exponents, coefficient in polynomial.terms():
             powers = [v ** int(e) for v, e in zip(self.variables, exponents, strict=False) if e]
-            terms.append(sympy.Mul(sympy.Integer(int(coefficient)), *powers))
+            terms.append(sympy.Mul(int(coefficient), *powers))
         return sympy.Add(*terms)
 
     def factored(self, polynomial: Any) -> sympy.Expr:
@@ -154,11 +155,12 @@ class Field:
             with suppress(OverflowError):  # python-flint cannot sort factors with long coefficients
                 constant, factors = polynomial.factor()
                 parts = [self.expanded(factor) ** int(power) for factor, power in factors]
-                return sympy.Mul(sympy.Integer(int(constant)), *parts)
+                return sympy.Mul(int(constant), *parts)
         common = polynomial.term_content()
         return sympy.Mul(self.expanded(common), self.expanded(polynomial / common))
 
 
+@dataclass(eq=False, slots=True)
 class Ratio:
     """A quotient of two polynomials in lowest terms.
 
@@ -166,10 +168,9 @@ class Ratio:
     factor of gcd(b, d) can cancel. In (a/b)(c/d), only gcd(a, d) and gcd(c, b) can.
     """
 
-    __slots__ = ("bottom", "field", "top")
-
-    def __init__(self, field: Field, top: Any, bottom: Any) -> None:
-        self.field, self.top, self.bottom = field, top, bottom
+    field: Field
+    top: Any
+    bottom: Any
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()

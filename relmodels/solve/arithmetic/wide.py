@@ -4,6 +4,7 @@ A reliable system has probabilities like 1e-2231. Since the elimination never su
 each float an exponent of its own is all that is needed to keep their digits.
 """
 
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -17,14 +18,15 @@ _BAND = 500
 """Two numbers above 2**-500 have a product above 2**-1000, which is still a normal float."""
 
 
+@dataclass(eq=False)
 class Wide:
     """An array of ``mantissa * 2**exponent``, with mantissas in [0.5, 1) or 0."""
 
-    __array_ufunc__ = None  # so that an ndarray on the left defers to the reflected operators
+    mantissa: Any
+    exponent: Any
 
-    def __init__(self, mantissa: Any, exponent: Any) -> None:
-        self.mantissa = mantissa
-        self.exponent = exponent
+    dtype = np.dtype(float)  # it stands for floats, wherever the kind of number is asked
+    __array_ufunc__ = None  # so that an ndarray on the left defers to the reflected operators
 
     @staticmethod
     def of(values: Any, exponent: Any = 0) -> "Wide":
@@ -38,7 +40,7 @@ class Wide:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(self.mantissa.shape)
+        return self.mantissa.shape
 
     @property
     def T(self) -> "Wide":
@@ -98,8 +100,7 @@ class Wide:
         """Floats of ``self / 2**exponent``, which may underflow or overflow."""
         shift = np.clip(self.exponent - exponent, -2000, 2000).astype(np.int32)
         with np.errstate(over="ignore", under="ignore"):
-            result: Floats = np.ldexp(self.mantissa, shift)
-        return result
+            return np.ldexp(self.mantissa, shift)
 
     def sum(self, axis: int) -> "Wide":
         """Add up as floats, in units of the greatest term."""

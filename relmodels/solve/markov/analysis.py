@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +24,7 @@ from .kernel import Kernel, markov_kernel
 from .longrun import Initial, LongRun, Passage, first_passage, long_run
 
 
+@dataclass
 class Analysis:
     """The measures of one kernel, in its own arithmetic. Each part is solved when first needed.
 
@@ -30,18 +32,17 @@ class Analysis:
     ``initial(stop)`` gives the start in the arithmetic of that kernel.
     """
 
-    def __init__(
-        self, system: System, kernel: Callable[[bool], Kernel], initial: Callable[[bool], Initial]
-    ) -> None:
-        self.system, self.kernel, self._initial = system, kernel, initial
+    system: System
+    kernel: Callable[[bool], Kernel]
+    initial: Callable[[bool], Initial]
 
     @cached_property
     def long_run(self) -> LongRun:
-        return long_run(self.kernel(False), len(self.system.states), self._initial(False))
+        return long_run(self.kernel(False), len(self.system.states), self.initial(False))
 
     @cached_property
     def passage(self) -> Passage:
-        return first_passage(self.kernel(True), self.system.is_failed, self._initial(True))
+        return first_passage(self.kernel(True), self.system.is_failed, self.initial(True))
 
     def basic(self, measure: TimeIn | Count | FirstFailure) -> Array | None:
         """A measure that is not an expression. None stands for an infinite MTSF."""

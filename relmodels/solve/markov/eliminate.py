@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Indices, Mask, Unsupported
-from ..arithmetic.arrays import Array, filled, is_exact, is_real, over, stacked, sum_by, times
+from ..arithmetic.arrays import Array, filled, is_exact, over, stacked, sum_by, times
 from .blocks import balance_in_blocks
 
 _FEW = 48
@@ -73,7 +73,7 @@ def balance(chain: Chain, last: int = 0) -> Array:
     x = filled(like, 1, 1)
     while chain.size > 1:
         chosen, fills = _cheap_and_apart(chain, last)
-        if fills and chain.size > _FEW and is_real(chain.table):
+        if fills and chain.size > _FEW and chain.table.dtype == float:
             x = balance_in_blocks(*chain[:3], chain.table[chain.row], last)
             break
         if fills and is_exact(chain.table) and len(chain.source) > _MOST_EXACT_MOVES:

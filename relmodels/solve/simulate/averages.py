@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Count, Floats, Indices, Mask, Mean, TimeIn
+from ...model import Count, Floats, Indices, Mask, Mean, TimeIn, distinct
 from .intervals import SEEN, Estimate, Statistic, exactly, withheld
 from .paths import MOST_VALUES, OVERHEAD, Experiment, Paths
 from .rules import Rules
@@ -50,8 +50,9 @@ def from_averages(
     means = {name: reward.state for name, reward in rules.rewards(Mean, wanted)}
     counts = {name: reward.firing > 0 for name, reward in rules.rewards(Count)}
     every = np.arange(rules.size)
-    states = every if rules.listed else _lumps(lasting, *sets.values(), *means.values())
-    transitions = _lumps(*counts.values()) if counts else np.zeros_like(rules.source)
+    traits = lasting, *sets.values(), *means.values()
+    states = every if rules.listed else distinct(traits, rules.size)[1]
+    _, transitions = distinct(counts.values(), len(rules.source))
     seen = _watch(experiment, states, transitions)
     if seen is None or not _settled(rules, seen, states):
         none = withheld("the paths did not settle into their long run")
@@ -178,11 +179,6 @@ def _settled(rules: Rules, seen: _Windows, states: Indices) -> bool:
     drift = seen.time[1] - seen.time[0]
     steady = abs(drift.mean(axis=0)) <= 5 * drift.std(axis=0) / len(drift) ** 0.5 + 1e-9
     return steady.all() and not (slow.any() or old or passing)
-
-
-def _lumps(*rows: np.ndarray) -> Indices:
-    """Number the items so that those that agree in every row share a number."""
-    return np.unique(rows, axis=1, return_inverse=True)[1].ravel()
 
 
 def _total(table: Floats, lumps: Indices) -> Floats:

@@ -87,7 +87,7 @@ class Derivation(Results):
         measures: Iterable[str] | None = None,
         partly: bool = False,
     ) -> None:
-        self._weights = weights = SymbolicWeights(system, parameters)
+        self.weights = weights = SymbolicWeights(system, parameters)
         self.assumptions = vanishing(weights)
         self._rational = rational = cache(lambda stop: _RationalKernel(weights, stop))
         self._analysis = analysis = Analysis(
@@ -104,7 +104,7 @@ class Derivation(Results):
     @cached_property
     def kernel(self) -> Technique:
         """The transition probabilities and mean sojourn times."""
-        weights, room = self._weights, _MOST_PATHS
+        weights, room = self.weights, _MOST_PATHS
         rational = _RationalKernel(weights, False)
         for period in rational.clocked:
             if isinstance(period, AcyclicPeriod):
@@ -115,14 +115,14 @@ class Derivation(Results):
         return Technique(weights.system.states, found)
 
     def _basic(self, name: str) -> sympy.Expr:
-        measure = self._weights.system.measures[name]
+        measure = self.weights.system.measures[name]
         assert not isinstance(measure, Expression | Query)
         if not isinstance(measure, Mean):
             value = self._analysis.basic(measure)
             return sympy.oo if value is None else readable(value[0])
         # A mean is a sum over the products of parameters in its values, each with one fraction.
         shares, terms = self._analysis.shares(measure)[:, 0], dict[sympy.Expr, Any]()
-        for share, reward in zip(shares, self._weights.values(measure), strict=True):
+        for share, reward in zip(shares, self.weights.values(measure), strict=True):
             for term in sympy.Add.make_args(reward):
                 number, rest = term.as_coeff_Mul(rational=True)
                 terms[rest] = terms.get(rest, 0) + share * self._rational(False).field(number)

@@ -38,7 +38,7 @@ class Transform:
     def __init__(self, clock: Clock, parameters: Values, taken: Collection[str]) -> None:
         self._name = clock.name
         self._s = s = sympy.Dummy("s")
-        given = {key: as_sympy(argument, parameters) for key, argument in clock.arguments.items()}
+        self.arguments = given = {k: as_sympy(e, parameters) for k, e in clock.arguments.items()}
         self.mean, self.formula = sympy.Symbol(mean_name(clock.name, taken)), None
         record = clock.record
         if mean := clock.mean_formula():
