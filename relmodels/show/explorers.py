@@ -285,9 +285,10 @@ def _rules(weights: SymbolicWeights) -> dict[sympy.Expr, tuple[str, bool]]:
             continue
         given = weights.transform(clock.name).arguments
         for key, value in given.items():
-            above = value - given["low"] if key == "high" else value
-            message = f"the {key} of clock {clock.name} is too small"
-            rules[above] = message, key not in ("low", "location")
+            if key != "mu":  # that of a lognormal law may have either sign
+                above = value - given["low"] if key == "high" else value
+                message = f"the {key} of clock {clock.name} is too small"
+                rules[above] = message, key not in ("low", "location")
     if system.discrete:
         for source, leaving in positions(system.source).items():
             message = f"the probabilities of leaving {system.states[source]} would pass 1"

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import sympy
 
-from relmodels import papers, show
+from relmodels import Model, papers, show
 from relmodels.typeset.maths import named_factors
 from tests.systems import AWKWARD, awkward
 
@@ -30,3 +30,16 @@ def test_named_factors_multiply_back():
     assert factors
     for name, form in forms.items():
         assert sympy.cancel(short[name].xreplace(factors) - form) == 0
+
+
+def test_an_explorer_lets_the_mu_of_a_lognormal_law_be_negative():
+    model = Model(
+        parameters={"lambda": 0.1, "m": -1, "spread": 0.5},
+        clocks={"g": {"distribution": "lognormal", "mu": "m", "sigma": "spread"}},
+        transitions=[("up", "down", "lambda"), {"from": "down", "to": "up", "clock": "g"}],
+        initial="up",
+        up=["up"],
+    )
+    (variant,) = show.explorer(model).spec["variants"]
+    messages = [message for message, *_ in variant["rules"]]
+    assert messages == ["λ must be positive", "the sigma of clock g is too small"]
