@@ -39,12 +39,13 @@ from .expressions.syntax import (
     tokens as tokens,
     tree as tree,
 )
-from .graph import Graph as Graph
+from .graph import Graph as Graph, adjacency as adjacency
 from .measures import (
     Accumulating as Accumulating,
     Count as Count,
     FirstFailure as FirstFailure,
     Mean as Mean,
+    Measure as Measure,
     TimeIn as TimeIn,
     declaration as declaration,
 )
@@ -75,6 +76,7 @@ from .values import (
     as_floats as as_floats,
     as_number as as_number,
     carefully as carefully,
+    distinct as distinct,
     long_decimals as long_decimals,
     positions as positions,
     quickly as quickly,
