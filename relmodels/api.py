@@ -256,11 +256,10 @@ class Model(System):
 
     def _read_only(self, table: "Source", parameters: Values, **options: Any) -> tuple[str, str]:
         """For ``audit --read-only``: the values as a tidy CSV, and what was left out."""
-        from .audit.search import shortfall
         from .audit.tables import sources, tidy
 
         printed = sources.read_table(table, self, parameters, as_printed=True, **options)
-        return tidy.written(printed), shortfall(printed.left_out)
+        return tidy.written(printed), printed.shortfall()
 
     def check_formula(self, formula: str, parameters: Values | None = None) -> "Claim":
         """A verdict on ``"symbol = expression"``; if it is wrong, a point and the smallest edit."""

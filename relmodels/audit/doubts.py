@@ -1,75 +1,106 @@
 """Our reading of a table is tried before its authors are blamed.
 
-A title may quote another study's setting, and a heading may give a unit that is not the model's.
-So where values are wrong, each `Doubt` of the reader is tried. Its reading is taken if it makes
-most of the wrong values that it changes right, and no right one wrong.
+A title may quote another study's setting, a scale may be meant either way up, and a model has no
+units. So where values are wrong, other readings are tried. One is taken if it makes most of the
+wrong values that it changes right, and no right one wrong.
 """
 
 import re
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
-from ..check.verdict import Printed, agrees
-from ..model import ModelError
-from .tables.units import Doubt
+from ..check.verdict import Printed
+from .tables.layout import PrintedTable
+from .tables.units import conversions, unscaled
 
 _TIME = re.compile(r"(?<=[( ])[\d.e+-]+(?=\)$)")
+_QUOTED = re.compile(r"(?i)earlier|previous|compar|et al|\[\d+\]")
+"""What shows that a setting may be another study's."""
+
+
+class Doubt(NamedTuple):
+    """Readings in which some ``names`` are multiplied by a factor, or with 0 take their defaults.
+
+    ``words`` are what is in doubt. With a ``question`` the user must settle it, and else the values
+    do. It has a K where the factor belongs.
+    """
+
+    names: tuple[str, ...]
+    factors: list[Fraction | int]
+    words: str
+    question: str = ""
 
 
 def settle(
-    printed: list[Printed],
-    doubts: Sequence[Doubt],
-    compute: Callable[[list[Printed]], dict[int, float]],
-) -> Iterator[tuple[list[int], str, str]]:
-    """Put the better readings into ``printed``, and yield the values, words and question of each."""
+    table: PrintedTable, values: list[Printed], right: Callable[[list[Printed]], list[bool]]
+) -> Iterator[tuple[str, str]]:
+    """Put better readings into a table's ``values``, and yield what was done and what to ask.
 
-    def right(values: list[Printed]) -> list[bool]:
-        with suppress(ModelError):  # another reading may give no valid model
-            found = compute(values)
-            return [agrees(value.published, found.get(i)) for i, value in enumerate(values)]
-        return [False] * len(values)
-
-    holds = right(printed) if doubts else []
-    unapplied = []
-    for doubt in doubts:
-        own = [i for i, value in enumerate(printed) if value.table == doubt.table]
-        own = [i for i in own if _reread(printed[i], doubt, Fraction(2)) != printed[i]]
+    Nothing was done where values stay wrong beside a unit that was not converted.
+    """
+    holds, unconverted = right(values), {}
+    for names, factors, words, question in () if all(holds) else _doubts(table, values):
+        own = [i for i, value in enumerate(values) if _reread(value, names, 2) != value]
         wrong = [i for i in own if not holds[i]]
-        for factor in doubt.factors if wrong else ():
+        for factor in factors if wrong else ():
+            other = [_reread(value, names, factor) for value in values]
             # Two values turn most readings down, at a fraction of the cost.
-            if not any(right([_reread(printed[i], doubt, factor) for i in (wrong[0], wrong[-1])])):
-                continue
-            values = [_reread(printed[i], doubt, factor) for i in own]
-            after = dict(zip(own, right(values), strict=True))
-            missed = [i for i in own if not after[i]]
-            if 2 * len(missed) < len(wrong) and not any(holds[i] for i in missed):
-                for i, value in zip(own, values, strict=True):
-                    printed[i], holds[i] = value, after[i]
-                way = f"with {', '.join(doubt.names)} times {factor}, for" if factor else "without"
-                yield own, f"right only {way} {doubt.words}", doubt.question
-                break
+            if any(right([other[wrong[0]], other[wrong[-1]]])):
+                after = right(other)
+                missed = [i for i in own if not after[i]]
+                if 2 * len(missed) < len(wrong) and {*missed} <= {*wrong}:
+                    values[:], holds = other, after
+                    way = f"with {', '.join(names)} times {factor} for" if factor else "without"
+                    yield f"right only {way} {words}", question.replace("/K", _over(factor or 1))
+                    break
         else:
-            unapplied.append((doubt, wrong))
-    for doubt, wrong in unapplied:
-        if doubt.question and None not in doubt.factors and not all(holds[i] for i in wrong):
-            message = f"{doubt.table}: nothing was converted for {doubt.words}; {doubt.question}"
-            warnings.warn(message, stacklevel=4)
+            if "/K" in question:
+                unconverted[f"nothing was converted for {words}; {question}"] = own
+    yield from (("", text) for text, own in unconverted.items() if not all(holds[i] for i in own))
 
 
-def _reread(value: Printed, doubt: Doubt, factor: Fraction | None) -> Printed:
+def _doubts(table: PrintedTable, values: list[Printed]) -> Iterator[Doubt]:
+    """The settings around a table, one by one and then all, and then its scales and units."""
+    vocabulary = table.top.vocabulary
+    around = "; ".join(row.text for row in table.title + table.foot)
+    remarks = {cell: 0 for row in table.body for at in row.numbers[-1:] for cell in row[at + 1 :]}
+    settings, rest = vocabulary.settings("; ".join([around, *remarks]))
+    plain = table.caption and not (any(remarks) or _QUOTED.search(around) or conversions(around))
+    stated = dict(settings)
+    for names in dict.fromkeys([*zip(stated), tuple(stated)]):
+        words = ", ".join(f"{name} = {stated[name]}" for name in names)
+        question = "which values were meant? --set gives them" if plain else ""
+        yield Doubt(names, [0, *conversions(around)], words, question)
+    kinds = (_TIME.sub("t", value.quantity) for value in values)
+    for name in dict.fromkeys([*kinds, *table.headings]):
+        heading = table.headings.get(name, "")
+        for text in (heading, rest):
+            words, scale = repr(text[:60]), unscaled(text)[1]
+            if scale != 1:
+                yield Doubt((name,), [scale, 1 / scale, 1 / scale**2], words)
+            if factors := conversions(text):
+                option = f'--column "{heading or "HEADING"}={name}/K"'
+                question = f"what is the model's unit of time? Say it as in {option}"
+                yield Doubt((name,), [*factors], words, question)
+
+
+def _over(factor: Fraction | int) -> str:
+    """A division by a factor, to follow a name."""
+    return f"/{factor}" if factor.denominator == 1 else f"*{1 / factor}"
+
+
+def _reread(value: Printed, names: tuple[str, ...], factor: Fraction | int) -> Printed:
     """A value in which some parameters, its time or its quantity are multiplied or dropped."""
     point = {
-        name: x * factor if factor and name in doubt.names else x
+        name: x * factor if name in names else x
         for name, x in value.parameters.items()
-        if factor or name not in doubt.names
+        if factor or name not in names
     }
     quantity = value.quantity
-    if factor and _TIME.sub("t", quantity) in doubt.names:
-        quantity = f"({quantity})" if " " in quantity else quantity
-        quantity += f"/{factor}" if factor.denominator == 1 else f"*{1 / factor}"
-    elif factor and "t" in doubt.names:
+    if factor and _TIME.sub("t", quantity) in names:
+        quantity = (f"({quantity})" if " " in quantity else quantity) + _over(factor)
+    elif factor and "t" in names:
         quantity = _TIME.sub(lambda time: f"{float(time[0]) * factor:.15g}", quantity)
     return replace(value, quantity=quantity, parameters=point)

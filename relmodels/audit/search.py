@@ -1,19 +1,21 @@
 """Verdicts on tables of printed values, with the cause of each mismatch."""
 
 import warnings
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from tqdm import tqdm
 
-from ..check.verdict import Printed, Record, judge
+from ..check.verdict import Printed, Record, agrees, judge
 from ..model import ModelError, Points, System, Values, listing, quietly
 from ..solve.numeric import evaluate
 from .causes.inquiry import Inquiry
 from .causes.trial import Trial
 from .doubts import settle
+from .tables.sources import Reading
 
 _BUDGET = 4e7
 """The limit of the search, in the units of work of `Trial`: it stands for about 40 seconds."""
@@ -32,23 +34,30 @@ def audit(
     source: str = "the table",
 ) -> Audit:
     """A record for each printed value. ``parameters`` overrides defaults that the table lacks."""
-    left_out, doubts = getattr(printed, "left_out", Counter()), getattr(printed, "doubts", ())
-    printed, records, reread, asked = list(printed), Audit(), {}, 0
-    fixed = system.scope.points(parameters).fixed
+    fixed, records, reread = system.scope.points(parameters).fixed, Audit(), {}
     for name in system.scope.given(parameters):
         if any(name in value.parameters for value in printed):
             raise ModelError(f"parameter {name!r} is both set and a column of the table")
 
-    def compute(values: list[Printed]) -> dict[int, float]:
-        with quietly():
-            return _computed(Trial(system, values, fixed, 0), fixed)
+    def right(values: list[Printed]) -> list[bool]:
+        found = {}
+        with suppress(ModelError), quietly():  # another reading may give no valid model
+            found = _computed(Trial(system, values, fixed, 0), fixed)
+        return [agrees(value.published, found.get(i)) for i, value in enumerate(values)]
 
-    for which, words, question in settle(printed, doubts, compute):
-        reread |= dict.fromkeys(which, words)
-        asked += bool(question)
-        doubt = f"its values are {words}. That is a doubt of our reading, and no slip of the paper"
-        warnings.warn(f"{printed[which[0]].table}: {doubt}; {question}".strip("; "), stacklevel=3)
-    records.shortfall = shortfall(left_out, asked)
+    if isinstance(printed, Reading):
+        reading, printed, asked = printed, list(printed), 0
+        for table, place in reading.tables:
+            own = printed[place]
+            for done, question in settle(table, own, right):
+                doubt = f"its values are {done}, so the doubt is ours and no slip of the paper"
+                said = "; ".join(filter(None, (done and doubt, question)))
+                warnings.warn(f"{own[0].table}: {said}", stacklevel=3)
+                if done:
+                    reread[own[0].table] = done
+                    asked += bool(question)
+            printed[place] = own
+        records.shortfall = reading.shortfall(asked)
     rows = {(value.table, value.item, *value.parameters.items()): value for value in printed}
     for value in rows.values():
         try:
@@ -79,24 +88,13 @@ def audit(
     for i, value in enumerate(printed):
         recovered = {k: trial.recovered[k] for k in trial.needs[i] if k in trial.recovered}
         settings = ", ".join(f"{name} = {number:.12g}" for name, number in recovered.items())
-        note = f"{settings} is not stated, and was recovered" if recovered else reread.get(i)
+        note = (
+            f"{settings} is not stated, and was recovered" if recovered else reread.get(value.table)
+        )
         shown = replace(value, parameters={**value.parameters, **recovered})
         causes = [explained[i]] if i in explained else []
         records.append(judge(system.name, shown, computed.get(i), causes, note))
     return records
-
-
-def shortfall(left_out: Counter[str], in_doubt: int = 0) -> str:
-    """The sentences that count what an audit cannot vouch for.
-
-    >>> shortfall(Counter(row=2, table=1), 1)
-    'Left out: 2 rows, 1 table. In doubt: 1 reading. See the notes.'
-    """
-    said = []
-    for words, counts in (("Left out", left_out), ("In doubt", +Counter(reading=in_doubt))):
-        if parts := [f"{n} {part}s" if n > 1 else f"1 {part}" for part, n in counts.items()]:
-            said.append(f"{words}: {', '.join(parts)}.")
-    return " ".join([*said, "See the notes."]) if said else ""
 
 
 def _computed(trial: Trial, fixed: Values) -> dict[int, float]:

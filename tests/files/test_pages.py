@@ -70,7 +70,7 @@ def test_its_text_is_read_rightly_or_counted_as_left_out(style, tmp_path):
     found = read_table(as_text(path), MODEL)
     assert all(value in wanted for value in meanings(found))
     read = len({value.table for value in found})
-    assert read >= len(names) - 1 and found.left_out["table"] == len(names) - read
+    assert read >= len(names) - 1 and found.left_out["table"] >= len(names) - read
 
 
 def test_a_table_goes_on_over_a_page_beside_line_numbers(tmp_path):

@@ -200,7 +200,7 @@ def test_one_value(read, text, meaning):
 )
 def test_a_title_that_states_no_single_value_sets_none(read, title):
     found, said = read(f"{title}\nlambda\tmtsf\n1\t0.5")
-    assert found == {"0.5": "mtsf lambda=1"} and "line 1: skipped numbers above" in said
+    assert found == {"0.5": "mtsf lambda=1"} and "line 1: skipped numbers" in said
 
 
 def test_what_is_set_overrules_a_title_with_a_note(read):
@@ -217,7 +217,7 @@ def test_a_label_does_not_outlast_its_block(read):
         "mtsf c=0.5 lambda=1",
         "mtsf c=0.5 lambda=2",
     ]
-    assert "line 6: skipped the note" in said and "line 8: skipped the note" in said
+    assert "line 6: skipped numbers in a note" in said and "line 8: skipped the note" in said
 
 
 @pytest.mark.parametrize(
@@ -349,7 +349,7 @@ def test_a_bad_option_source_or_label_is_refused(read, table, options, message):
     [
         ("λ,MTSF\n1,2", {"columns": {"x": "mu"}}, "--column names 'x', which no table has"),
         ("Busy period\nλ,mu=1\n1,2", {"quantity": "mtsf"}, "names busy, but --quantity is used"),
-        ("λ,MTSF\nmu = 1, nu = 2\n1,2", {}, "line 2: skipped numbers in the label"),
+        ("λ,MTSF\nmu = 1, nu = 2\n1,2", {}, "line 2: skipped numbers above"),
         ("For mu = 1/0\nλ,MTSF\n1,2", {}, "line 2: only this line was taken as the header"),
     ],
 )

@@ -41,6 +41,8 @@ def read_columns(table: PrintedTable) -> dict[int, Column]:
     The table is changed: remarks are blanked, and each column gets all its headings.
     """
     header, last = table.header, table.header[-1]
+    parts = (part for row in header for cell in row for part in cell.corner or [cell])
+    table.headings = {part.meaning.name: part for part in parts if part.meaning.name}
     body = [row for row in table.body if not row.is_label]
     _blank_remarks(header, body)
     body = [row for row in body if not row.is_comment]
@@ -70,7 +72,7 @@ def read_columns(table: PrintedTable) -> dict[int, Column]:
             if not meaning and not labels and len(columns) == 1:
                 meaning = _from_title(table)
             if not meaning and not labels:
-                table.unknown.append(f"line {last.line}: {_unknown(cell)}")
+                table.unknown.append(str(last.fault(_unknown(cell))))
                 column.name, column.is_axis = column.heading, len(columns) == 1 and width > 1
                 break
             if meaning.name == SKIP:

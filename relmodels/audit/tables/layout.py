@@ -9,8 +9,9 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from .numbers import Numbers
 from .numerals import is_blank
-from .rows import CAPTION, TableRow, holds_numbers
+from .rows import CAPTION, Cell, TableRow
 
 Label = TypeVar("Label")
 TIDY = ["table", "row", "column", "quantity"]
@@ -33,8 +34,11 @@ class PrintedTable:
     """The meanings that were taken for words which do not spell them out."""
     unknown: list[str] = field(default_factory=list)
     """What is to be said of each heading that is not understood."""
+    headings: dict[str, Cell] = field(default_factory=dict)
+    """For each parameter and quantity, the heading that may give its unit."""
     foot: list[TableRow] = field(default_factory=list)
     """The footnotes, and the constants at the side."""
+    numbers: Numbers = Numbers("", False)  # noqa: RUF009 (it is a tuple)
 
     @property
     def caption(self) -> re.Match[str] | None:
@@ -88,7 +92,6 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
     """Each header that has values under it starts a table. Without one, row ``first`` must do."""
     tables: list[PrintedTable] = []
     gap: list[TableRow] = []
-    stray = []
     for at, row in enumerate(rows):
         captioned = any(line.is_caption for line in gap[-_LEAD:])
         heading = (captioned or not tables) and _heads_columns(rows[at : at + 2], captioned)
@@ -105,12 +108,9 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
         if tables:
             last = tables[-1]
             last.body += [line for line in gap[end:] if line not in last.header] + [row]
-        else:
-            stray += [*gap, row]
         gap = []
     if not tables:
         return [PrintedTable(rows[:first], [rows[first]], rows[first + 1 :])]
-    _skip(stray, tables[0].top)
     repeats = [_sense([row]) for row in last.header]
     for row in gap:
         row.is_read = _sense([row]) in repeats
@@ -149,6 +149,7 @@ def _take_foot(table: PrintedTable) -> None:
         table.foot += cells
         for row in table.header + side:
             del row[edge:]
+            row.is_read = not row.filled
         body[:] = [row for row in body if row.filled]
 
 
@@ -163,12 +164,6 @@ def as_plain(header: TableRow, *body: TableRow) -> list[PrintedTable]:
             if names != heads and (any(names) or row.settings or row.is_caption):
                 return []
     return [PrintedTable([], [header], [row for row in body if row != header])]
-
-
-def _skip(rows: list[TableRow], header: TableRow) -> None:
-    for row in rows:
-        if holds_numbers(CAPTION.sub("", cell, 1) for cell in row):
-            row.note(f"skipped numbers above the header, which is on line {header.line}")
 
 
 def _has_values(row: TableRow, gap: list[TableRow], header: list[TableRow]) -> bool:
@@ -281,10 +276,7 @@ def _start(tables: list[PrintedTable], lead: list[TableRow], header: list[TableR
     else:
         cut = -_LEAD
     if tables:  # up to a caption, which would be that of a table without values
-        own = min(cut, *captions[:1], cut)
-        tables[-1].body += lead[:own]
-        lead, cut = lead[own:], cut - own
-    _skip(lead[:cut], header[0])
+        tables[-1].body += lead[: captions[0] if captions else cut]
     tables.append(PrintedTable(inherited + lead[cut:], header, []))
 
 

@@ -150,8 +150,10 @@ def plain_number(text: str, mark: str, percent: bool = False) -> str:
 
 def shifted(number: str, places: int) -> str:
     """A plain number times a power of ten, with the same digits."""
+    if not places or number == "inf":
+        return number
     negative, digits, place = Decimal(number).as_tuple()
-    return str(Decimal((negative, digits, int(place) + places))) if places else number
+    return str(Decimal((negative, digits, int(place) + places)))
 
 
 def tidy(number: str) -> str:

@@ -1,8 +1,8 @@
 """The values of one table, each with its quantity and its parameters.
 
-Four things speak of a value: the title with the footnotes, the label of its block, the heads of its row and the heads
-of its column. Each becomes a `Said`, and the value means their union. The last three must agree.
-The title is the base case, from which they may depart.
+Four things speak of a value: the title with the footnotes, the label of its block, the heads of its
+row and the heads of its column. Each becomes a `Said`, and the value means their union. The last
+three must agree. The title is the base case, from which they may depart.
 """
 
 import math
@@ -17,18 +17,13 @@ from ...model import Number, Values, as_number, listing
 from .columns import read_columns
 from .layout import PrintedTable, spread
 from .numerals import (
-    Displayed,
     is_blank,
-    is_doubtful,
-    is_fraction,
     is_number,
     mark_of,
-    plain_number,
     shifted,
-    tidy,
 )
 from .rows import AGAINST, CAPTION, MARK, TableRow, holds_numbers
-from .units import Doubt, conversions, unscaled
+from .units import unscaled
 from .vocabulary import TIME, Settings, at_time
 
 Said = dict[str, Any]
@@ -38,49 +33,7 @@ _LABEL_WORDS = 5
 """A longer line among the rows is a sentence of the text, and no label."""
 _DERIVED = re.compile(r"(?i)\b(variance|deviation|sensitivity|elasticity|difference|ratio)\b")
 """What makes a title speak of something other than the measure that it names."""
-_QUOTED = re.compile(r"(?i)earlier|previous|compar|et al|\[\d+\]")
-"""What shows that a setting may be another study's."""
-_HINT = "--column SYMBOL=NAME says what a symbol is"
-
-
-class Numbers(NamedTuple):
-    """Reads the number in a cell, under the decimal mark of its file.
-
-    ``mark`` is empty if the file shows both decimal marks or neither, or else is ``assumed``.
-    """
-
-    mark: str
-    assumed: bool
-
-    def parameter(self, row: TableRow, name: str, text: str, percent: bool = False) -> Number:
-        """A parameter's value, with all its digits."""
-        if is_fraction(text):
-            return as_number(f"{text}/100" if percent else text, name)
-        if isinstance(text, Displayed):
-            # The values beside it were computed from all its digits.
-            if not math.isclose(float(text), float(text.stored), rel_tol=1e-14):
-                message = f"{name!r} shows as {text}, but its stored value {text.stored} is used"
-                row.note(message, (name, "stored"))
-            text = Displayed(text.stored, percent=text.percent)
-        return as_number(self.printed(row, name, text, percent, judged=False), name)
-
-    def printed(
-        self, row: TableRow, name: str, text: str, percent: bool, judged: bool = True
-    ) -> str:
-        """A value as plain text with its printed digits."""
-        if isinstance(text, Displayed):
-            full, doubtful = plain_number(text, ".", percent and not text.percent), False
-        else:
-            full = plain_number(text, self.mark, percent)
-            doubtful = is_doubtful(text) or (
-                self.assumed and "," in text and full != plain_number(text, ",", percent)
-            )
-        number = tidy(full)
-        # Fewer digits change nothing in a parameter, but they widen a value's tolerance.
-        if doubtful or (number != full and judged):
-            message = f"column {name!r}: {text.strip()[:40]!r} is read as {number}"
-            row.note(message, (name, doubtful))
-        return number
+HINT = "--column SYMBOL=NAME says what a symbol is"
 
 
 class _Entry(NamedTuple):
@@ -94,15 +47,12 @@ class _Entry(NamedTuple):
 class TableReader:
     """Reads one table once, and keeps an account of where each thing was found."""
 
-    def __init__(self, table: PrintedTable, numbers: Numbers) -> None:
-        self.table, self.numbers, self.top = table, numbers, table.top
+    def __init__(self, table: PrintedTable) -> None:
+        self.table, self.numbers, self.top = table, table.numbers, table.top
         self.vocabulary = table.top.vocabulary
         self.found: dict[str, list[str]] = defaultdict(list)
         if problem := next(filter(None, (row.problem for row in table.header + table.body)), None):
             raise problem
-        cells = (part for row in table.header for cell in row for part in cell.corner or [cell])
-        self.headings = {cell.meaning.name: cell for cell in cells if cell.meaning.name}
-        """For each parameter and quantity, the heading that may give its unit."""
         self.footnotes: dict[str, Said] = {}
         """By its mark, what a footnote says of the values that carry the mark."""
         self.columns = read_columns(table)
@@ -118,7 +68,15 @@ class TableReader:
 
     def account(self) -> str:
         """What was taken from where."""
-        order = "", "down", "across", "by block", "from the title", "from --quantity"
+        order = (
+            "",
+            "down",
+            "across",
+            "by block",
+            "from the title",
+            "from its notes",
+            "from --quantity",
+        )
         texts = ((", ".join(dict.fromkeys(self.found[where])), where) for where in order)
         return "; ".join(f"{text} {where}".strip() for text, where in texts if text)
 
@@ -162,44 +120,13 @@ class TableReader:
                 with row.locating(f"column {what!r}: "):
                     percent |= column.percent
                     text = self.numbers.printed(row, what, row[at].source, percent)
-                scale = scale if column.name else scale * column.scale
-                text = shifted(text, round(math.log10(scale))) if text != "inf" else text
+                text = shifted(
+                    text, round(math.log10(scale * (1 if column.name else column.scale)))
+                )
                 printed.append(
                     Printed(item, what, point, text, name, (j, i) if sideways else (i, j))
                 )
         return printed
-
-    def doubts(self, name: str) -> list[Doubt]:
-        """The other readings of the table of that name, once its values are read.
-
-        A caption's plain setting, or a unit of time, is put to the user. Otherwise, as for a remark
-        or a scale that could go either way, the values settle it.
-        """
-        found, defaults = [], self.vocabulary.system.parameters
-        texts = [row.text for row in self.table.title + self.table.foot]
-        remarks = [cell for row in self.table.body for cell in row[max(self.judged) + 1 :] if cell]
-        stated: dict[str, str] = {}
-        for text in dict.fromkeys(texts + remarks):
-            stated |= {k: f"{k} = {value}" for k, value in self.vocabulary.settings(text)[0]}
-        stated = {k: said for k, said in stated.items() if said != f"{k} = {defaults.get(k)}"}
-        words = " ".join(texts)
-        plain = self.table.caption and not (remarks or _QUOTED.search(words) or conversions(words))
-        for names in dict.fromkeys([*((k,) for k in stated), (*stated,)]):
-            said = ", ".join(map(stated.__getitem__, names))
-            question = "which values were meant? --set gives them" if plain else ""
-            found.append(Doubt(name, names, [None, *conversions(words)], said, question))
-        for what in dict.fromkeys(self.found[""] + self.found["down"] + self.found["across"]):
-            heading = self.headings.get(what, "")
-            rests = [self.vocabulary.settings(text)[1] for text in texts]
-            for text in [heading, *rests]:
-                scale, said = unscaled(text)[1], repr(text.strip()[:60])
-                if scale != 1:
-                    found.append(Doubt(name, (what,), [scale**k for k in (1, -1, -2)], said))
-                if factors := conversions(text):
-                    example = f'--column "{heading or "HEADING"}={what}/24"'
-                    question = f"what is the model's unit of time? Say it as in {example}"
-                    found.append(Doubt(name, (what,), factors, said, question))
-        return found
 
     def _timed(self, row: TableRow, what: str, point: Said, varies: bool) -> str:
         """A quantity at a cell's time, which is taken out of its ``point``."""
@@ -226,7 +153,11 @@ class TableReader:
                 if name != TIME:
                     self.vocabulary.scope.settable(name)
                 value = self.numbers.parameter(row, name, text)
-                scale = self.headings.get(name, row.blank).meaning.scale if where == "across" else 1
+                scale = (
+                    self.table.headings.get(name, row.blank).meaning.scale
+                    if where == "across"
+                    else 1
+                )
                 parts.append({name: _scaled(name, value, scale)})
             self.found[where].append(name)
         return _union(row, *parts)
@@ -256,8 +187,8 @@ class TableReader:
                 if not all(is_blank(row.cell(at)) for at in self.judged):
                     entries.append(_Entry(row, block, heads))
                     row.is_read = True
-                elif any(heads.values()):
-                    row.is_read = len(row) > min(self.judged)  # else its values may have slipped
+                elif any(heads.values()) and len(row) > min(self.judged):
+                    row.is_read = True  # a shorter one may be a value that has lost its place
                     row.note("skipped a row with no value under any measure")
         return entries
 
@@ -270,14 +201,11 @@ class TableReader:
             settings, rest = self.vocabulary.settings(row.text)
             named = self.vocabulary.quantities(rest) if nameless else []
             if not values_follow or _is_prose(rest) or row.is_footnote or not (settings or named):
-                if not _is_aside(row, True):
-                    row.note(f"skipped the note {row.text[:40]!r}")
                 continue
             if named[1:]:
                 raise row.fault(f"the label names {listing(named)}; keep one")
             own = tuple(pair for pair in settings if self._can_set(*pair, varied))
-            if len(own) < len(settings) or re.search(r"=\s*[-−.]?\d", rest):
-                row.note(f"skipped numbers in the label {row.text[:40]!r} ({_HINT})")
+            row.is_read = own == settings and not holds_numbers([CAPTION.sub("", rest, 1)])
             said |= self._settings(row, own, "by block")
             if named:
                 said[WHAT] = named[0], "%" in rest, unscaled(rest)[1]
@@ -294,13 +222,13 @@ class TableReader:
                 self.table.guessed[cell] = meaning.name
             if cell.is_quantity:
                 said[WHAT] = meaning.name, meaning.percent, meaning.scale
-                self.headings.setdefault(meaning.name, cell)
+                self.table.headings.setdefault(meaning.name, cell)
             if not meaning.name or cell.is_quantity:
                 return said
         name = column.name
         if "=" in cell or not column.is_axis:
-            hint = _HINT if "=" in cell else f'--column "{cell[:60]}=NAME" says what it is'
-            self.table.unknown.append(f"line {row.line}: unknown label {cell[:60]!r} ({hint})")
+            hint = HINT if "=" in cell else f'--column "{cell[:60]}=NAME" says what it is'
+            self.table.unknown.append(str(row.fault(f"unknown label {cell[:60]!r} ({hint})")))
             return {WHAT: (str(cell), False, 1)}
         self.found["down"].append(name)
         with row.locating(f"column {name!r}: "):
@@ -333,17 +261,15 @@ class TableReader:
                 entry.heads[at] = last = _carry(last, label)
 
     def _title(self, fixed: Values, varied: set[str]) -> Said:
-        """The values that the title states, but for those that the table or ``--set`` repeats."""
+        """What the title and the footnotes state, but for what the table or ``--set`` repeats."""
         title: Said = {}
-        rows = self.table.title + self._foot()
-        stated = {pair for row in rows if not row.is_comment for pair in row.settings}
+        rows = [row for row in self.table.title + self._foot() if not row.is_comment]
+        stated = {pair for row in rows for pair in row.settings}
         for row in rows:
             settings, rest = self.vocabulary.settings(row.text)
             rest = CAPTION.sub("", rest, 1)
             unread = [] if settings else row.filled[1:]
-            if row.is_comment:
-                settings, unread = (), row
-            skipped = holds_numbers([rest, *unread]) or row.filled[0].is_value
+            skipped = holds_numbers([rest, *unread]) or row.holds_values
             for name, text in settings:
                 several = sum(name == other for other, _ in stated) > 1
                 if several or not self._can_set(name, text, varied):
@@ -357,14 +283,12 @@ class TableReader:
                     message = f"the title says {name} = {text}, but --set gives {fixed[name]}"
                     row.note(f"{message}, which is used")
                     continue
-                self.found["from the title"].append(f"{name} = {text}")
+                where = "from the title" if row in self.table.title else "from its notes"
+                self.found[where].append(f"{name} = {text}")
             # A title may list the values that the table's own parameters take.
             lists = re.findall(r"([\w']+) ?= ?[\d.]+ ?,[\d., ]+", rest)
             own = all(varied.intersection(self.vocabulary.matches(word)) for word in lists)
-            if skipped and not (lists and own and rest.count("=") == len(lists)):
-                side = "above" if row in self.table.title else "below"
-                where = f"{side} the header, which is on line {self.top.line}"
-                row.note(f"skipped numbers {where} ({_HINT}, and --set gives a value)")
+            row.is_read = not skipped or (own and 0 < len(lists) == rest.count("="))
         return title
 
     def _foot(self) -> list[TableRow]:
@@ -374,13 +298,10 @@ class TableReader:
         for row in self.table.foot:
             settings, rest = self.vocabulary.settings(row.text)
             mark = MARK.match(row.text)
-            aside = row.is_comment or row.text.startswith("Fig") or not settings
-            if aside or (_is_prose(rest) and not (mark or row.is_footnote)):
-                if not _is_aside(row, True):
-                    row.note(f"skipped the note {row.text[:40]!r}")
-            elif mark and mark[1] in marks:
-                self.footnotes[mark[1]] = self._settings(row, settings, "from the title")
-            else:
+            if settings and mark and mark[1] in marks:
+                self.footnotes[mark[1]] = self._settings(row, settings, "from its notes")
+                row.is_read = True
+            elif settings and (mark or row.text.startswith("Note") or not _is_prose(rest)):
                 found.append(row)
         return found
 
@@ -439,22 +360,15 @@ def _carry(last: Said, new: Said) -> Said:
 
 def _is_aside(row: TableRow, wide: bool) -> bool:
     """Whether a row is a comment, a remark, or in a ``wide`` table a line of words by itself."""
-    if not (cells := row.filled):
-        row.note("skipped a row that holds only remarks")
-    elif row.is_comment:
-        if holds_numbers(cell.lstrip("#") for cell in cells):
-            row.note("skipped numbers in a comment, which starts with #")
-    elif wide and not cells[1:] and re.match(r"\W*[^\W\d]{2}", cells[0]) and not cells[0].is_value:
-        row.note(f"skipped the note {cells[0][:40]!r}")
-    else:
-        return False
-    return True
+    cells = row.filled
+    words = len(cells) == 1 and re.match(r"\W*[^\W\d]{2}", cells[0]) and not cells[0].is_value
+    return not cells or row.is_comment or bool(wide and words)
 
 
 def _headless(cell: str, at: int) -> str:
     """What to say of a cell that is in no column."""
     if "=" in cell:
-        return f"unknown label {cell[:60]!r} ({_HINT})"
+        return f"unknown label {cell[:60]!r} ({HINT})"
     problem = f"{cell[:40]!r} stands under no heading"
     if at == 0:
         return f"{problem}; name the parameter that it gives"

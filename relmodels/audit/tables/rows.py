@@ -23,7 +23,7 @@ MARK = re.compile(r"\^?([*∗†‡§]+|[a-d](?= ?[A-Z]| \w+ ?=)|(?<=\^)\w)")
 _SEVERAL = re.compile(
     r"(?<![^\s,;|])[-−]?\d[\d.]*[\s;|]+[-−]?\d*[.,]\d+(?!\S)|^\W*\d*[.,]\d[\d\W]*$"
 )
-"""In a text, what looks like values: a decimal that follows a number, or that stands with no word."""
+"""What looks like values: a decimal that follows a number, or that stands with no word."""
 AGAINST = re.compile(r"\b(?:against|versus|vs|v/s|w\. ?r\. ?t|respect to|function of)\b", re.I)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from copy import deepcopy
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,27 +13,81 @@ from typing import Any
 from ...check.verdict import Printed
 from ...files.text import Notes
 from ...model import ModelError, System, Values, listing
-from . import Grid, tidy
-from .formats import EVERY_PAGE, page_numbers, read_grid
+from . import MAX_VALUES, Grid, tidy
+from .formats import read_grid
 from .layout import PrintedTable, as_plain, find_tables
+from .numbers import Numbers
 from .numerals import Displayed, decimal_marks
-from .reading import Numbers, TableReader
-from .rows import HEAD, TableRow, find_header
-from .units import Doubt
+from .reading import HINT, TableReader
+from .rows import CAPTION, HEAD, TableRow, find_header, holds_numbers
 from .vocabulary import Vocabulary
-
-MAX_VALUES = 200_000
 
 One = str | PathLike[str] | Iterable[Mapping[str, Any]]
 Source = One | Iterable[One]
 
 
+@dataclass(eq=False, repr=False)
 class Reading(list[Printed]):
-    """The values that were read, the ``doubts`` about how, and how many parts were ``left_out``."""
+    """The values of some tables, and how many parts of each kind were ``left_out``.
 
-    def __init__(self) -> None:
-        self.doubts: list[Doubt] = []
-        self.left_out: Counter[str] = Counter()
+    ``tables`` has each table with the place of its values. ``fixed`` and ``quantity`` are what the
+    user gave. ``tell`` and ``as_printed`` are as in `read_table`.
+    """
+
+    fixed: Values
+    quantity: str
+    tell: Callable[[str], object] | None = None
+    as_printed: bool = False
+
+    def __post_init__(self) -> None:
+        self.tables: list[tuple[PrintedTable, slice]] = []
+        self.left_out = Counter[str]()
+
+    def shortfall(self, in_doubt: int = 0) -> str:
+        """The line that counts what an audit cannot vouch for, if there is any such thing."""
+        said = ""
+        for words, counts in (("Left out", self.left_out), ("In doubt", {"reading": in_doubt})):
+            if parts := [f"{n} {part}{'s' if n > 1 else ''}" for part, n in counts.items() if n]:
+                said += f"{words}: {', '.join(parts)}. "
+        return said and f"{said}See the notes."
+
+    def add(self, table: PrintedTable, name: str = "", alone: bool = True) -> str:
+        """Add the values of a table and give an account of it, or else return what prevents it."""
+        problem = ""
+        try:
+            if table.is_tidy:
+                self += tidy.read(table)
+                return ""
+            reader = TableReader(table)
+            values = reader.values(self.fixed, self.quantity, alone, name)
+        except ModelError as error:
+            problem, values = str(error), []
+        # Any other problem may only follow from an unknown heading.
+        problem = "\n".join([*dict.fromkeys(table.unknown)][:20]) or problem
+        for row in table.rows if problem else table.header:
+            row.is_read = True
+        if problem and self.as_printed:
+            table.top.notes.add(None, f"{name} is given in its own words:\n{problem}")
+            self += values or tidy.as_it_stands(table, name)
+            return ""
+        if not problem:
+            self.tables.append((table, slice(len(self), len(self) + len(values))))
+            self += values
+            guesses = ", ".join(f"{text!r} as {meant}" for text, meant in table.guessed.items())
+            took = f"took {guesses}; --column says otherwise"
+            if self.tell:
+                counted = f"{len(values)} values" if values[1:] else "1 value"
+                account = f"Read {name}: {counted} of {reader.account()}."
+                self.tell(f"{account}\nIt {took}." if guesses else account)
+            elif guesses:
+                table.top.note(took)
+        return problem
+
+    def problem(self, tables: list[PrintedTable]) -> str:
+        """Why some tables cannot be read, if so. Copies are tried, whose notes are dropped."""
+        vocabulary = tables[0].top.vocabulary
+        copies = deepcopy(tables, {id(vocabulary): vocabulary})
+        return next(filter(None, map(Reading(self.fixed, self.quantity).add, copies)), "")
 
 
 def read_table(
@@ -53,44 +108,33 @@ def read_table(
     """The values of all the tables in a source, or in a list of sources.
 
     ``parameters`` overrule a title. ``tell`` is given an account of each table; without it, only a
-    guess is reported, in a note. A captioned table that cannot be read is left out, unless none can
-    be. With ``as_printed``, what is not understood is kept in the words of the page.
+    guess is reported, in a note. Among captioned tables, one that cannot be read is left out,
+    unless none can be. With ``as_printed``, what is not understood keeps the words of the page.
     """
     if decimal not in (None, ".", ","):
         raise ModelError(f"the decimal mark must be '.' or ',', not {decimal!r}")
     if not isinstance(columns, Mapping | None):
         raise ModelError(f"columns must map headers to names, not {columns!r:.60}")
-    vocabulary, fixed = Vocabulary(system, columns or {}), system.scope.given(parameters)
+    vocabulary = Vocabulary(system, columns or {})
     held = vocabulary.named(quantity, "--quantity") if quantity else ""
     if quantity and not vocabulary.is_quantity(held):
         raise ModelError(f"--quantity: {quantity!r} is a parameter, not a measure")
+    reading = Reading(system.scope.given(parameters), held, tell, as_printed)
     wanted = {str(n).upper() for n in ([tables] if isinstance(tables, str | int) else tables)}
-    some_pages = EVERY_PAGE if pages is None else page_numbers(pages)
-    sources, found, reading = _sources(table), [], Reading()
+    sources, found, every, numbered = _sources(table), [], [], []
     with ExitStack() as stack:
-        every: list[tuple[Notes, list[TableRow]]] = []
-        numbered: list[str] = []
         for count, source in enumerate(sources, 1):
             unnamed = f"table {count}" if sources[1:] else "the table"
             path = Path(source if isinstance(source, str | PathLike) else unnamed)
             notes = stack.enter_context(Notes(path))
-            grid, delimiter = read_grid(
-                notes, source, vocabulary, 2 * MAX_VALUES, encoding, sheet, some_pages
-            )
-            rows, own, simple = _tables(notes, grid, vocabulary)
-            numbers = _numbers(own, decimal, delimiter)
-            # A plain table stays one if the lines above it only look like a title or a header.
-            if simple and own != simple:
-                problem = _problem(own, numbers, fixed, held)
-                if problem and not _problem(simple, numbers, fixed, held):
-                    why = problem.removeprefix(f"{path}, ")
-                    simple[0].top.note(f"only this line was taken as the header, because of {why}")
-                    own = simple
+            grid, delimiter = read_grid(notes, source, vocabulary, encoding, sheet, pages)
+            rows = _rows(notes, grid, vocabulary)
+            own = _tables(rows, reading, decimal, delimiter)
             # LaTeX's tables have no numbers yet, and go by their order.
-            labels = [(one.number or str(at)).upper() for at, one in enumerate(own, 1)]
+            labels = [one.number.upper() or str(at) for at, one in enumerate(own, 1)]
             numbered += labels
             chosen = [one for one, n in zip(own, labels, strict=True) if n in (wanted or labels)]
-            found += [(one, numbers, _name(path, one, len(own) > 1)) for one in chosen]
+            found += [(one, _name(path, one, len(own) > 1)) for one in chosen]
             if wanted:
                 notes.left_out.clear()
                 rows = [row for one in chosen for row in one.rows]
@@ -98,73 +142,38 @@ def read_table(
         if missing := sorted(wanted.difference(numbered)):
             have = listing(dict.fromkeys(numbered))
             raise ModelError(f"--table {missing[0]}: the tables of values are numbered {have}")
-        names, problems = [name for *_, name in found], []
-        for count, (one, numbers, name) in enumerate(found, 1):
+        names, problems = [name for _, name in found], []
+        for count, (one, name) in enumerate(found, 1):
             if names.count(name) > 1:
                 name += f" ({count})"
-            try:
-                _read(reading, one, numbers, name, fixed, held, len(found) == 1, tell, as_printed)
-            except ModelError as error:
-                for row in one.rows:
-                    row.is_read = True
-                if as_printed:
-                    one.top.note(f"{name} is given as it stands, because of {error}")
-                    reading += tidy.as_it_stands(one, name)
-                else:
-                    problems.append((one, name, str(error)))
-        if problems and not (reading and all(one.caption for one, *_ in problems)):
+            if problem := reading.add(one, name, len(found) == 1):
+                problems.append((one, name, problem))
+        if problems and not (reading and any(one.caption for one, _ in found)):
             raise ModelError("\n".join(problem for *_, problem in problems))
         for one, name, problem in problems:
             one.top.notes.leave(None, "table", f"{name}, unless --table names others:\n{problem}")
         for notes, rows in every:
-            for row in rows:
-                if not row.is_read and row.holds_values:
-                    notes.leave(row.line, "row", "a row that seems to hold values")
+            _account_for(rows)
             reading.left_out.update(part for _, part, _ in notes.left_out)
     for heading in vocabulary.unused.values():
         warnings.warn(f"--column names {heading!r}, which no table has", stacklevel=3)
     return reading
 
 
-def _read(
-    reading: Reading,
-    table: PrintedTable,
-    numbers: Numbers,
-    name: str,
-    fixed: Values,
-    quantity: str,
-    alone: bool,
-    tell: Callable[[str], object] | None = None,
-    as_printed: bool = False,
-) -> None:
-    """Add the values of one table to a reading, and give an account of it."""
-    if table.is_tidy:
-        reading += tidy.read(table, numbers)
-        return
-    try:
-        reader = TableReader(table, numbers)
-        values = reader.values(fixed, quantity, alone, name)
-    except ModelError:
-        if not table.unknown:  # else it follows from those
-            raise
-        as_printed = False
-    unknown = [f"{table.top.notes.path}, {text}" for text in dict.fromkeys(table.unknown)]
-    if unknown and not as_printed:
-        raise ModelError("\n".join(unknown[:20]))
-    for text in unknown:
-        warnings.warn(text, stacklevel=4)
-    reading += values
-    reading.doubts += reader.doubts(name)
-    for row in table.header:
-        row.is_read = True
-    guesses = ", ".join(f"{text!r} as {meant}" for text, meant in table.guessed.items())
-    took = f"took {guesses}; --column says otherwise"
-    if tell:
-        counted = f"{len(values)} values" if values[1:] else "1 value"
-        account = f"Read {name}: {counted} of {reader.account()}."
-        tell(f"{account}\nIt {took}." if guesses else account)
-    elif guesses:
-        table.top.note(took)
+def _account_for(rows: list[TableRow]) -> None:
+    """Name the rows that were not read, but for comments and leading prose without a number."""
+    start = next((row.line for row in rows if row.is_read and row.numbers), 0)
+    for row in (row for row in rows if not row.is_read):
+        text, leading = repr(row.text[:40]), row.line < start
+        if row.holds_values:
+            row.notes.leave(row.line, "row", "a row that seems to hold values")
+        elif holds_numbers(CAPTION.sub("", cell.lstrip("#"), 1) for cell in row):
+            where = (
+                "in a comment" if row.is_comment else "above the values" if leading else "in a note"
+            )
+            row.note(f"skipped numbers {where}: {text} ({HINT}, and --set gives a value)")
+        elif not (leading or row.is_comment or row.is_caption):
+            row.note(f"skipped the note {text}" if row.filled else "skipped a row of remarks")
 
 
 def _sources(table: Any) -> list[Any]:
@@ -176,32 +185,48 @@ def _sources(table: Any) -> list[Any]:
     return items if items and several else [items]
 
 
-def _tables(
-    notes: Notes, grid: Grid, vocabulary: Vocabulary
-) -> tuple[list[TableRow], list[PrintedTable], list[PrintedTable]]:
-    """The rows of a grid, its tables, and the grid as one plain table if it can be one."""
-    too_many = notes.fault(None, f"it has more than {MAX_VALUES:,} values")
+def _rows(notes: Notes, grid: Grid, vocabulary: Vocabulary) -> list[TableRow]:
+    """The rows of a grid that are not empty."""
     grid = [(line, cells) for line, cells in grid if any(map(str.strip, cells))]
     if not grid:
         raise notes.fault(None, "it is empty")
     if sum(len(cells) for _, cells in grid) > 20 * MAX_VALUES:
-        raise too_many
+        raise notes.fault(None, f"it has more than {MAX_VALUES:,} values")
     timed = (vocabulary.matches(c) for _, cells in grid[:HEAD] for c in cells if "(t)" in c)
     vocabulary.expect_time(any(not any(map(vocabulary.is_quantity, names)) for names in timed))
-    first, _ = find_header(grid, vocabulary)
     rows = [TableRow(notes, *row, vocabulary) for row in grid]
-    whole = PrintedTable([], rows[:1], rows[1:])
-    if whole.is_tidy:
-        return rows, [whole], []
-    lone = [row for row in rows if len(row.filled) == 1]
-    listed = any(row[0].is_axis for row in lone) and sum(bool(row.numbers) for row in lone) > 3
-    if listed and not any(row.numbers[1:] for row in rows):
+    listed = any(row[0].is_axis for row in rows) and sum(row[0].is_value for row in rows) > 3
+    if listed and not any(row[1:] for row in rows if row.numbers) and len(rows[-1]) == 1:
         advice = "give the PDF itself, or the text of pdftotext -layout"
         raise notes.fault(None, f"it has a cell to a line, which shows no rows; {advice}")
-    tables = find_tables(rows, first)
+    return rows
+
+
+def _tables(
+    rows: list[TableRow], reading: Reading, decimal: str | None, delimiter: str
+) -> list[PrintedTable]:
+    """The tables among the rows of one source, each with the decimal mark of that source."""
+    top = rows[0]
+    first, _ = find_header([(row.line, row) for row in rows[:HEAD]], top.vocabulary)
+    whole = PrintedTable([], [top], rows[1:])
+    tables = [whole] if whole.is_tidy else find_tables(rows, first)
     if sum(len(table.body) for table in tables) > MAX_VALUES:
-        raise too_many
-    return rows, tables, as_plain(*rows[first:])
+        raise top.notes.fault(None, f"it has more than {MAX_VALUES:,} values")
+    simple, numbers = as_plain(*rows[first:]), _numbers(tables, decimal, delimiter)
+    for table in tables + simple:
+        table.numbers = numbers
+    # A plain table stays one if the lines above it only look like a title or a header.
+    if (
+        simple
+        and tables != simple
+        and not (tables[1:] and all(table.caption for table in tables))
+        and (why := reading.problem(tables))
+        and not reading.problem(simple)
+    ):
+        why = why.removeprefix(f"{top.notes.path}, ")
+        simple[0].top.note(f"only this line was taken as the header, because of {why}")
+        return simple
+    return tables
 
 
 def _numbers(tables: list[PrintedTable], decimal: str | None, delimiter: str) -> Numbers:
@@ -214,17 +239,6 @@ def _numbers(tables: list[PrintedTable], decimal: str | None, delimiter: str) ->
     points = any("." in cell for table in tables for row in table.body for cell in row)
     assumed = not delimiter or (delimiter != ";" and points)
     return Numbers("." if assumed else "", assumed)
-
-
-def _problem(tables: list[PrintedTable], numbers: Numbers, fixed: Values, quantity: str) -> str:
-    """Why some tables cannot be read, if they cannot. Copies are tried, whose notes are dropped."""
-    vocabulary = tables[0].top.vocabulary
-    try:
-        for table in deepcopy(tables, {id(vocabulary): vocabulary}):
-            _read(Reading(), table, numbers, "", fixed, quantity, True)
-    except ModelError as error:
-        return str(error)
-    return ""
 
 
 def _name(path: Path, table: PrintedTable, several: bool) -> str:

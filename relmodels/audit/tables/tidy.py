@@ -10,7 +10,6 @@ from ...check.verdict import Printed
 from ...files.output import csv_lines
 from .layout import TIDY, PrintedTable
 from .numerals import is_blank
-from .reading import Numbers
 from .vocabulary import SKIP
 
 
@@ -38,9 +37,10 @@ def as_it_stands(table: PrintedTable, name: str) -> Iterator[Printed]:
             yield Printed("", heading.strip() or "?", {}, row[j], name, (i, j))
 
 
-def read(table: PrintedTable, numbers: Numbers) -> Iterator[Printed]:
+def read(table: PrintedTable) -> list[Printed]:
     """The values of a table in this form."""
-    top, first = table.top, len(TIDY)
+    top, first, numbers, found = table.top, len(TIDY), table.numbers, []
+    top.is_read = True
     vocabulary = top.vocabulary
     if top.filled[-1].lower() != "value":
         raise top.fault("after table, row, column and quantity, the last column must be 'value'")
@@ -62,4 +62,8 @@ def read(table: PrintedTable, numbers: Numbers) -> Iterator[Printed]:
             text = numbers.printed(row, what, value.source, False)
         if not vocabulary.is_quantity(what):
             raise row.fault(f"{quantity!r} is a parameter, not a measure")
-        yield Printed(f"{name}, line {row.line}", what, point, text, name, (int(i) - 1, int(j) - 1))
+        cell = int(i) - 1, int(j) - 1
+        found.append(Printed(f"{name}, line {row.line}", what, point, text, name, cell))
+    if not found:
+        raise top.fault("there are no values under the header")
+    return found

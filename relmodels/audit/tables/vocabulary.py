@@ -21,7 +21,7 @@ Settings = tuple[tuple[str, str], ...]
 """Each ``name = number`` of some text, as a parameter and the text of its value."""
 
 _UNIT = re.compile(r"\s*[(\[]((?:[^\W\d]|[/ %$€.]|1/)*)[)\]]$")
-_NUMBER = r"[-+−]?(?:\d[\d.,]*\d|\.?\d+)(?:[eE][-+−]?\d+| ?[×x*·] ?10(?:[\^−]\S?\d+|[−-]?\d|[⁻⁰¹²³⁴-⁹]+))?"
+_NUMBER = r"[-+−]?(?:\d[\d.,]*\d|\.?\d+)(?:[eE][-+−]?\d+| ?[×x*·] ?10(?:\^?[-+−]?\d+|[⁻⁰¹²³⁴-⁹]+))?"
 _WORD = r"[^\W\d][\w']*"
 _SETTING = re.compile(
     # What follows an operator is no parameter by itself.
@@ -37,7 +37,7 @@ _IDLE = re.compile(
 """Headings that add nothing to those above or below them."""
 _DESCRIBED = re.compile(r"(?i)[\w -]*(?:rate|time|probability|factor|cost|,) (\w+)")
 _ADDITION = re.compile(
-    r"(.*[\w)]) ?(?:\^?[*∗†‡§]+|(?<![\d_])\^[a-d]| in (?:hour|day|week|month|year)s|\((?:hour|day|week|month|year)s\))"
+    r"(.*?[\w)]) ?(?:\^?[*∗†‡§]+|(?<![\d_])\^[a-d]|(?: in |\()(?:hour|day|week|month|year)s\)?)"
 )
 """A heading with the mark of a footnote, or with a unit that is no part of a name."""
 _SYMBOLS = {"A": "availability", "B": "busy", "P": "profit", "T": "mtsf", "V": "visit"}

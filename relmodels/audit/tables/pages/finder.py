@@ -16,7 +16,7 @@ from ..rows import CAPTION, Cell, TableRow, is_caption
 from ..vocabulary import Vocabulary
 from .counted import counted
 from .flow import Line, in_bands, in_order, lines_of, unnumbered
-from .lines import CAPTION_LINE, HEADER, NUMBER, PROSE, SENTENCE, VALUES, WORD, PageLine
+from .lines import CAPTION_LINE, HEADER, PROSE, VALUES, WORD, PageLine
 from .placed import Columns, Unclear
 from .words import LEADING, Word, joined, stretches
 
@@ -24,7 +24,9 @@ _HEADER = "w{0,2}(?:H(?:[ws]?H){0,5}w{0,2})?"
 _IN_EXCERPT = re.compile(f"({_HEADER})((?<=[Hw])[swnp]*+V|V)(?:[swnp]*+V)*")
 _IN_PAPER = re.compile(f"({_HEADER})((?<=[Hw])s{{0,2}}V|V)(?:[sw]{{0,2}}n?[sw]{{0,2}}V)*")
 """A run, in the letters of the kinds of line."""
-_TABLE = re.compile(f"(?P<above>C[swH]{{0,4}}?)?(?P<runs>(?:[sw]{{0,2}}?{_IN_PAPER.pattern})+)")
+_TABLE = re.compile(f"(?P<above>C[swH]{{0,4}}?)?((?:[sw]{{0,2}}?{_IN_PAPER.pattern})+)")
+_RESULT = re.compile(r"(?<![\w.])(?:0?\.0*[1-9]\d\d|[1-9]\.\d\d|[1-9]\d+\.\d)\d*(?![\w.])")
+"""A decimal with three significant digits or more, as a result has and the tick of an axis not."""
 _PER_PAGE = 10_000
 
 
@@ -49,17 +51,16 @@ def grid_of(
         for at, line in enumerate(in_order(own) if page in wanted else (), 1):
             typed = round(line.words[0].y / 2 / LEADING)
             number = _OnPage(page * _PER_PAGE + at) if pdf else typed
-            new = PageLine(
-                TableRow(notes, number, [], vocabulary),
-                line,
-                header,
-                paper,
-                bool(lines) and lines[-1].kind == PROSE,
-            )
+            new = PageLine(TableRow(notes, number, [], vocabulary), line)
+            above = lines[-1].kind if lines else ""
+            new.classify(header, paper, above == PROSE)
+            if paper and above == CAPTION_LINE and new.continues(lines[-1].text):
+                # A word may be broken at the end of the line.
+                lines[-1].text = re.sub("(?<=[a-z])- (?=[a-z])", "", f"{lines[-1].text} {new.text}")
+                continue
+            lines.append(new)
             if new.kind == HEADER:
                 header = list(new.row)
-            if not (paper and lines and lines[-1].goes_on_in(new)):
-                lines.append(new)
     kinds = "".join(line.kind for line in lines)
     for run in (_IN_PAPER if paper else _IN_EXCERPT).finditer(kinds):
         _arrange(lines[slice(*run.span(1))], lines[run.end(1) : run.end()])
@@ -108,47 +109,43 @@ def _arrange(header: list[PageLine], body: list[PageLine]) -> None:
 
 def _captioned(lines: list[PageLine], kinds: str) -> list[TableRow]:
     """The tables of a paper. Each takes the caption above it, if that is free, or else below it."""
-    rows: list[TableRow] = []
-    taken, at = set(), 0
+    taken: list[PageLine] = []
+    at = 0
     while found := _TABLE.search(kinds, at):
         own, at = lines[slice(*found.span())], found.end()
-        wants_caption = not found["above"]
+        first, captioned = own[0].row, bool(found["above"])
+        # One row of short numbers is the axis of a figure, or part of a formula.
+        full = [line.text for line in own if line.kind == VALUES]
+        telling = full[1:] or _RESULT.search(full[0])
+        if not (captioned or telling or HEADER in found[0]):
+            continue
         for line in lines[at : at + 6]:
-            if line.kind == CAPTION_LINE and wants_caption:
+            if line.kind == CAPTION_LINE and not captioned:
                 own.insert(0, line)
-                wants_caption = False
-            elif line.kind in (SENTENCE, PROSE, WORD, NUMBER) and line.is_foot():
+                captioned = True
+            elif line.is_foot:
                 own.append(line)
             else:
                 break
             at += 1
-        first = own[0].row
-        if wants_caption and not any(
-            line.row.has_quantity for line in own if line.kind != SENTENCE
-        ):
-            # The ticks of a figure make one row.
-            if sum(line.kind == VALUES and line.row.holds_values for line in own) > 1:
-                first.notes.leave(first.line, "table", "numbers with no caption or known heading")
-            continue
-        if wants_caption:
-            rows.append(TableRow(first.notes, first.line, ["Table:"], first.vocabulary))
-        taken.update(own)
-        rows += [line.finished() for line in own]
+        if captioned or (telling and any(k.kind == HEADER and k.row.has_quantity for k in own)):
+            taken += own
+        elif any(map(_RESULT.search, full)):
+            first.notes.leave(first.line, "table", "numbers with no caption or known heading")
+    _name_the_rest(lines, set(taken))
+    return [line.finished() for line in taken]
+
+
+def _name_the_rest(lines: list[PageLine], taken: set[PageLine]) -> None:
+    """Count the captions without rows, unless words alone stand there, and name stray settings."""
     for at, line in enumerate(lines):
         row = line.row
         if line in taken:
             continue
         if line.kind == CAPTION_LINE and line.apart:
-            near = [
-                one for one in lines[max(at - 3, 0) : at + 5] if one.is_wide and one not in taken
-            ]
-            if not near[1:] or any(re.search(r"(?<!\S)\d*\.\d+( |$)", one.text) for one in near):
-                row.notes.leave(
-                    row.line, "table", f"{line.text[:40]!r}, which has no rows that can be read"
-                )
-        elif "=" in line.text:
-            for name, text in row.vocabulary.settings(line.text)[0]:
-                with suppress(ValueError):
-                    if float(text) != row.vocabulary.system.parameters.get(name, float(text)):
-                        row.note(f"the text says {name} = {text}, which is used only with --set")
-    return rows
+            near = [k.text for k in lines[max(at - 3, 0) : at + 5] if k.is_wide and k not in taken]
+            if not near[1:] or any(map(_RESULT.search, near)):
+                row.notes.leave(row.line, "table", f"{line.text[:40]!r}: no rows of it can be read")
+        for name, text in row.vocabulary.settings(line.text)[0]:
+            if text != str(row.vocabulary.system.parameters.get(name, text)):
+                row.note(f"the text says {name} = {text}, which is used only with --set")

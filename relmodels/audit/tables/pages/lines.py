@@ -60,7 +60,7 @@ def worded(cells: list[Word], vocabulary: Vocabulary) -> list[Word]:
     def is_known(cell: Word) -> bool:
         return is_value(cell.text) or is_blank(cell.text) or bool(vocabulary.meaning(cell.text))
 
-    parts, found = stretches(cells), []
+    parts, found = stretches(cells), list[Word]()
     for part in parts:
         decimal = any(is_value(cell.text) and not cell.text.isdecimal() for cell in part)
         whole = parts[1:] and not decimal and not all(map(is_known, part))
@@ -72,57 +72,74 @@ def worded(cells: list[Word], vocabulary: Vocabulary) -> list[Word]:
 
 
 class PageLine:
-    """A line and its ``kind``. ``row`` has the texts of its cells, and ``cells`` their places.
+    """A line and its ``kind``. ``row`` has the texts of its cells, and ``cells`` their places."""
 
-    ``header`` is the last header above it. Only in a ``paper`` is a line dismissed as prose for its
-    length, since pasted headings may run together into one long stretch.
-    """
+    def __init__(self, row: TableRow, line: Line) -> None:
+        self.row, self.words, self.apart = row, line.words, line.apart
+        self.text, self.parts = joined(line.words).text, stretches(line.words)
+        self.is_wide = len(self.parts) > 1
+        self.kind = PROSE
+        self._take([joined(line.words)])
 
-    def __init__(
-        self, row: TableRow, line: Line, header: list[Cell], paper: bool, after_prose: bool
-    ) -> None:
-        self.row, self.apart, self.text = row, line.apart, joined(line.words).text
-        self.is_wide = len(parts := stretches(line.words)) > 1
-        self.take([joined(line.words)])
-        numbers = sum(is_value(joined(part).text) for part in parts)
-        # A line of justified text may have wide gaps too.
-        dense = len(line.words) > 4 * len(parts) + 1 or (after_prose and not line.apart)
-        if CAPTION.match(self.text):
-            self.kind = CAPTION_LINE if is_caption(self.text) else PROSE
-        elif self.text.startswith("#") or (
-            paper and dense and numbers < 2 and is_prose(line.words)
-        ):
-            self.kind = PROSE
-        else:
-            self.take(cells_of(line.words, row.vocabulary))
-            self.kind = self._kind(header, numbers)
-
-    def take(self, cells: list[Word]) -> None:
-        """Let these be its cells."""
+    def _take(self, cells: list[Word]) -> None:
         self.cells = cells
         self.row[:] = [Cell(cell.text, self.row.vocabulary) for cell in cells]
 
-    def goes_on_in(self, line: "PageLine") -> bool:
-        """If this is a caption and the next line is more of it, take that in."""
-        ended = re.search(r"\w.*\w{3}.*\.$", self.text[9:]) and line.kind == PROSE
-        heads = line.kind in (WORD, HEADER) and all(cell.meaning.name for cell in line.row)
-        heads = heads and (line.row[0].is_axis or len(line.row) > 1)
-        other = line.kind in (CAPTION_LINE, VALUES) or (line.is_wide and line.kind != PROSE)
-        cut = re.search(r"([-,=]|\b(is|are|of|the|for|and|with|at|when))$", self.text)
-        goes_on = self.kind == CAPTION_LINE and len(self.text) < 500
-        if goes_on := goes_on and not ((line.apart and not cut) or ended or heads or other):
-            self.text = re.sub(r"(?<=[a-z])- (?=[a-z])", "", f"{self.text} {line.text}")
-        return goes_on
+    def classify(self, header: list[Cell], paper: bool, after_prose: bool) -> None:
+        """Find its cells and its kind. ``header`` is the last header above it.
 
+        Only in a ``paper`` is a line dismissed as prose for its length, since pasted headings may
+        run together. A line of justified text may have wide gaps, so the line above counts too.
+        """
+        row, numbers = self.row, sum(is_value(joined(part).text) for part in self.parts)
+        dense = len(self.words) > 4 * len(self.parts) + 1 or (after_prose and not self.apart)
+        if is_caption(self.text):
+            self.kind = CAPTION_LINE
+        if CAPTION.match(self.text) or row.is_comment:
+            return
+        if paper and dense and numbers < 2 and is_prose(self.words):
+            return
+        self._take(cells_of(self.words, row.vocabulary))
+        cells = worded(self.cells, row.vocabulary)
+        unknown = [cell for cell in row if not (cell.is_value or cell.meaning or cell.corner)]
+        words = [cell for cell in unknown if not is_blank(cell)]
+        labelled = header and not header[0].meaning and len(cells) == len(header)
+        fits = (len(row) == len(header) and len(words) < 4) or (labelled and not row.is_footnote)
+        if row.numbers and len(row) == 1:
+            self.kind = VALUES if fits and header[0].is_quantity else NUMBER
+        elif len(row.numbers) > len(words) or numbers > 1 or (row.numbers and fits):
+            self.kind = VALUES
+            self._take(self.cells if len(row) == len(header) else cells)
+        elif len(cells) == 1 and not row.is_label and (cells[0].left or row[0].is_axis):
+            self.kind = WORD if len(row) < 4 else SENTENCE
+        elif self.is_wide and not any(is_value(cell.text) for cell in cells):
+            self.kind = SENTENCE if row.is_sentence and not words else HEADER
+        else:
+            prose = AGAINST.search(rest := " ".join(words)) or _PROSE.search(rest)
+            speaks = row.numbers or prose or unknown == row or row.is_sentence
+            self.kind = SENTENCE if speaks else HEADER
+
+    def continues(self, caption: str) -> bool:
+        """Whether it is more of the caption above it, and neither a table's start nor the text."""
+        named = [cell.meaning.name for cell in self.row]
+        heads = all(named) and (len(named) > 1 or self.row[0].is_axis)
+        if heads or self.kind in (CAPTION_LINE, VALUES) or len(caption) > 500:
+            return False
+        if self.kind == PROSE and re.search(r"\w{3}.*\.$", caption[9:]):
+            return False
+        unfinished = re.search(r"([-,=]|\b(is|are|of|the|for|and|with|at|when))$", caption)
+        return (self.kind == PROSE or not self.is_wide) and bool(unfinished or not self.apart)
+
+    @property
     def is_foot(self) -> bool:
-        """Whether, under a table, it belongs to that and not to the text that follows."""
-        short = self.kind == SENTENCE and self.row.settings
-        return not self.row.is_placed and bool(
-            short
-            or self.row.is_footnote
-            or MARK.match(self.text)
-            or not (self.apart or self.kind == PROSE)
-        )
+        """Whether, under a table, it belongs to that and not to what follows."""
+        row = self.row
+        if self.kind in (CAPTION_LINE, VALUES) or row.is_placed or self.text.startswith("Fig"):
+            return False
+        if self.is_wide and row.holds_values:  # a row with a fault in it
+            return True
+        noted = row.is_footnote or MARK.match(self.text) or (self.kind == SENTENCE and row.settings)
+        return bool(noted) or not (self.apart or self.kind in (PROSE, HEADER))
 
     def finished(self) -> TableRow:
         """Its row. A sentence is one cell, and a whole number by itself is a page's."""
@@ -133,21 +150,3 @@ class PageLine:
                 row.note(f"skipped {self.text}, which may be the number of a page")
                 row.clear()
         return row
-
-    def _kind(self, header: list[Cell], spaced_numbers: int) -> str:
-        row, cells = self.row, worded(self.cells, self.row.vocabulary)
-        unknown = [cell for cell in row if not (cell.is_value or cell.meaning or cell.corner)]
-        words = [cell for cell in unknown if not is_blank(cell)]
-        if row.numbers and len(row) == 1:
-            return VALUES if len(header) == 1 and header[0].is_quantity else NUMBER
-        labelled = header and not header[0].meaning and len(cells) == len(header)
-        fits = (len(row) == len(header) and len(words) < 4) or (labelled and not row.is_footnote)
-        if len(row.numbers) > len(words) or spaced_numbers > 1 or (row.numbers and fits):
-            self.take(self.cells if len(row) == len(header) else cells)
-            return VALUES
-        if len(cells) == 1 and not row.is_label and (cells[0].left or row[0].is_axis):
-            return WORD if len(row) < 4 else SENTENCE
-        if self.is_wide and not any(is_value(cell.text) for cell in cells):
-            return SENTENCE if row.is_sentence and not words else HEADER
-        prose = AGAINST.search(rest := " ".join(words)) or _PROSE.search(rest)
-        return SENTENCE if row.numbers or prose or unknown == row or row.is_sentence else HEADER

@@ -26,7 +26,6 @@ _SYMBOL_FONT = {0xF000 + code: chr(code) for code in range(32, 127)} | dict(
         strict=True,
     )
 )
-_SYMBOL_FONT |= LIGATURES
 """Word processors leave the Symbol font's characters at private codes."""
 
 
@@ -82,7 +81,11 @@ def _characters(text: Any) -> Iterator[tuple[int, Word]]:
         origin = complex(x.value, y.value) * back
         corners = complex(box.left, box.top) * back, complex(box.right, box.bottom) * back
         code = raw.FPDFText_GetUnicode(handle, at)
-        letter = _SYMBOL_FONT.get(code) or (chr(code) if 32 <= code < 0x110000 else "\ufffd")
+        letter = (
+            _SYMBOL_FONT.get(code)
+            or LIGATURES.get(code)
+            or (chr(code) if 32 <= code < 0x110000 else "\ufffd")
+        )
         right = max(corner.real for corner in corners)
         yield round(turns) % 4, Word(letter, origin.real, right, -origin.imag, size)
 
@@ -90,8 +93,8 @@ def _characters(text: Any) -> Iterator[tuple[int, Word]]:
 def _words(text: Any) -> list[Word]:
     """The words of a page. Those that are turned, as a wide table is, come far below the rest.
 
-    A character goes on with a word if it is less than 0.15 em from its end, or between digits a thin
-    space. It may step back by 1.5 ems, as an exponent over a subscript does.
+    A character goes on with a word if it is less than 0.15 em from its end, or between digits a
+    thin space. It may step back by 1.5 ems, as an exponent over a subscript does.
     """
     words: dict[int, list[list[Word]]] = defaultdict(lambda: [[]])
     for turns, letter in _characters(text):

@@ -1,8 +1,8 @@
 """The columns of a table, from the places of its cells.
 
 The rows with the most values mark out the columns. Any other cell joins the nearest column, or
-starts one if it stands clear of them all. Where that puts two values in one column, or leaves values
-without a heading, the places do not tell, and nothing is guessed.
+starts one if it stands clear of them all. Where that puts two values in one column, or leaves
+values without a heading, the places do not tell, and nothing is guessed.
 """
 
 from statistics import median
@@ -95,7 +95,7 @@ class Columns:
             self.rows[line] = self._row([cell])
         elif (line.row.numbers or line.row.is_label) and cell.right < max(c.left for c in below[0]):
             column = self._column(cell, 0.5)
-            if column not in below[0] and column.left <= sorted(c.left for c in below[0])[1]:
+            if column not in below[0] and sum(c.left < column.left for c in below[0]) < 2:
                 below[0][column], self.rows[line] = cell.text, {}
 
     def _headings(self, line: PageLine, may_span: bool) -> Placed:

@@ -11,14 +11,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ...files.text import Notes
-from . import Grid
-from .numerals import is_blank, is_number, is_numeral, is_value
-from .pages.counted import MISSING
-from .pages.lines import cells_of
-from .pages.words import typed
-from .rows import HEAD, SAMPLE, Cell, find_header, looks_like_values
-from .vocabulary import Vocabulary
+from ....files.text import Notes
+from .. import Grid
+from ..numerals import is_blank, is_number, is_numeral, is_value
+from ..pages.counted import MISSING
+from ..pages.lines import cells_of
+from ..pages.words import typed
+from ..rows import HEAD, SAMPLE, Cell, find_header, looks_like_values
+from ..vocabulary import Vocabulary
 
 _REREADINGS = 10
 """How often a line may be read on average. Each unclosed quote reads on to the end of the file."""
@@ -39,8 +39,8 @@ def split(notes: Notes, text: str, vocabulary: Vocabulary, most: int) -> tuple[G
         rows, spaced = head(delimiter), delimiter == " "
         if spaced:
             for at, cells in rows:
-                words = typed(lines[at - 1][:5000].replace('"', ""))
-                cells[:] = [cell.text for cell in cells_of(words, vocabulary)]
+                line = typed(lines[at - 1][:5000].replace('"', ""))
+                cells[:] = [cell.text for cell in cells_of(line, vocabulary)]
         _, known = find_header(rows, vocabulary)
         several = [cells[:SAMPLE] for _, cells in rows if cells[1:]]
         values = sum(_has_values(cells, vocabulary, spaced) for cells in several)

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...files.text import Notes
-from ...model import ModelError
-from . import Grid
-from .numerals import Displayed, is_numeral
-from .rows import Cell
-from .vocabulary import Vocabulary
+from ....files.text import Notes
+from ....model import ModelError
+from .. import Grid
+from ..numerals import Displayed, is_numeral
+from ..rows import Cell
+from ..vocabulary import Vocabulary
 
 
 def rows_of(notes: Notes, table: Any, vocabulary: Vocabulary) -> Grid:

@@ -5,27 +5,27 @@ from collections.abc import Container
 from os import PathLike
 from typing import Any
 
-from ...files.text import Notes, decode, read_bytes
-from ...model import ModelError
-from . import Grid
+from ....files.text import Notes, decode, read_bytes
+from ....model import ModelError
+from .. import MAX_VALUES, Grid
+from ..markup import marked_up, plain, repaired
+from ..numerals import is_numeral
+from ..pages.finder import grid_of
+from ..pages.words import LIGATURES, typed_pages
+from ..vocabulary import Vocabulary
 from .delimited import split
 from .frames import rows_of
-from .markup import marked_up, plain, repaired
-from .numerals import is_numeral
-from .pages.finder import grid_of
-from .pages.words import LIGATURES, typed_pages
-from .vocabulary import Vocabulary
 from .workbook import sheet_rows
-
-EVERY_PAGE = range(1, 10**9)
 
 
 def page_numbers(pages: object) -> Container[int]:
-    """The pages that a text names.
+    """The pages that a text names, or all.
 
     >>> sorted(page_numbers("4-6, 9"))
     [4, 5, 6, 9]
     """
+    if pages is None:
+        return range(10**9)
     parts = [
         re.fullmatch(r" *([1-9]\d{0,3})(?:[-–](\d{1,4}))? *", p) for p in str(pages).split(",")
     ]
@@ -39,27 +39,25 @@ def read_grid(
     notes: Notes,
     source: Any,
     vocabulary: Vocabulary,
-    most: int,
     encoding: str | None,
     sheet: str | None,
-    pages: Container[int],
+    pages: object,
 ) -> tuple[Grid, str]:
-    """The rows of a source, of which there may be ``most``, and the delimiter of its cells.
+    """The rows of a source, and the delimiter of its cells.
 
     A workbook has none. Other sources that need none count as separated by commas.
     """
     if not isinstance(source, str | PathLike):
         return rows_of(notes, source, vocabulary), ","
-    data = read_bytes(notes.path)
+    data, wanted = read_bytes(notes.path), page_numbers(pages)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise notes.fault(None, "it is an old or an encrypted workbook; save it as xlsx or CSV")
     if data[:1024].lstrip().startswith(b"%PDF"):
-        from .pages.pdf import pdf_pages
+        from ..pages.pdf import pdf_pages
 
-        return grid_of(notes, pdf_pages(notes, data, pages), vocabulary, pages, pdf=True), " "
-    if pages is not EVERY_PAGE and b"\f" not in data:
-        notes.add(None, "it has no pages, so --pages does not apply")
-        pages = EVERY_PAGE
+        return grid_of(notes, pdf_pages(notes, data, wanted), vocabulary, wanted, pdf=True), " "
+    if pages is not None and b"\f" not in data:
+        raise notes.fault(None, "it has no pages for --pages to choose from")
     if data.startswith(b"PK\x03\x04"):
         return sheet_rows(notes, data, vocabulary, sheet), ""
     if data.endswith(b"\f"):  # from pdftotext, which passes on the codes of odd glyphs
@@ -67,8 +65,8 @@ def read_grid(
     text = repaired(decode(notes.path, data, encoding))
     if grid := marked_up(notes, text):
         return grid, ","
-    if not (found := split(notes, text, vocabulary, most)):
-        return grid_of(notes, typed_pages(text), vocabulary, pages, pdf=False), " "
+    if not (found := split(notes, text, vocabulary, 2 * MAX_VALUES)):
+        return grid_of(notes, typed_pages(text), vocabulary, wanted, pdf=False), " "
     grid, delimiter = found
     return [(line, [*map(_bare, cells)]) for line, cells in grid], delimiter
 

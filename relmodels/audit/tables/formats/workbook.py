@@ -7,13 +7,13 @@ from zipfile import ZipFile
 
 import openpyxl
 
-from ...files.text import Notes
-from ...model import ModelError, listing, quietly, unknown
-from . import Grid
+from ....files.text import Notes
+from ....model import ModelError, listing, quietly, unknown
+from .. import Grid
+from ..numerals import Displayed
+from ..rows import find_header, holds_numbers, looks_like_values
+from ..vocabulary import Vocabulary
 from .numberformats import displayed
-from .numerals import Displayed
-from .rows import find_header, holds_numbers, looks_like_values
-from .vocabulary import Vocabulary
 
 MAX_UNPACKED = 100_000_000
 MAX_CELLS = 2_000_000
