@@ -12,12 +12,14 @@ from pathlib import Path
 import pytest
 import yaml
 from pybtex.database import parse_file
+from pypdfium2 import PdfDocument
 
 import relmodels
 from relmodels import papers, show
 from relmodels.cli import cli
 from relmodels.papers.common import scores
 from relmodels.typeset.table import text_of
+from tests.tools import need
 
 BOOK = Path(__file__).parent.parent / "book"
 FILE = r"```\{code-block\} \w+\n:caption: (\S+)\n(.*?)```"
@@ -30,12 +32,27 @@ def test_commands(page, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, content in re.findall(FILE, text, re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
+    shutil.copy(BOOK / "static/manuscript.pdf", tmp_path)
     examples = re.findall(COMMAND, text, re.MULTILINE)
     assert len(examples) > 1
     for command, shown in examples:
         status, out, err = run(*shlex.split(command))
-        assert status == ("is wrong" in out or ("explained  " in out and "audit" in command)), err
+        failed = re.search("is wrong|In doubt", out) or (
+            "explained  " in out and "audit" in command
+        )
+        assert status == bool(failed), err
         assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
+
+
+def test_the_tutorials_pdf_is_that_of_its_source(tmp_path):
+    need(shutil.which("pdflatex"), "pdflatex is not installed")
+    source = BOOK / "static/manuscript.tex"
+    subprocess.run(["pdflatex", "-halt-on-error", source], cwd=tmp_path, check=True, input=b"")
+    made, kept = (
+        PdfDocument(folder / "manuscript.pdf")[0].get_textpage().get_text_bounded().split()
+        for folder in (tmp_path, source.parent)
+    )
+    assert made == kept and "971.17" in kept
 
 
 def test_python(tmp_path, monkeypatch):

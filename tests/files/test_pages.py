@@ -85,7 +85,7 @@ def test_a_table_goes_on_over_a_page_beside_line_numbers(tmp_path):
     path, wanted = typeset(tmp_path, PROSE + table + PROSE, "", preamble)
     found = read_table(path, MODEL)
     assert meanings(found) == wanted and not found.left_out
-    assert {value.item.split()[-1] for value in found} == {"1", "2"}
+    assert found[-1].item == "Table 1, row 70" and len(pypdfium2.PdfDocument(path)) == 2
 
 
 def test_figures_equations_and_tables_of_words_are_no_tables_of_values(tmp_path):
@@ -111,7 +111,7 @@ def test_figures_equations_and_tables_of_words_are_no_tables_of_values(tmp_path)
 
 def test_a_table_that_is_a_picture_or_lacks_a_caption_is_counted(tmp_path, run):
     picture = r"\begin{table}[h]\caption{Profit}\rule{5cm}{2cm}\end{table}"
-    bare = r"\begin{center}\begin{tabular}{cc}x & y \\ 0.1 & 7.25 \\ 0.2 & 3.75\end{tabular}\end{center}"
+    bare = r"\begin{tabular}{cc}x & y \\ 0.1 & 7.25 \\ 0.2 & 3.75\end{tabular}\par\bigskip "
     body = floating("plain") + PROSE + picture + PROSE + bare + PROSE
     MODEL.save(model := tmp_path / "m.yaml")
     status, out, err = run("audit", model, path := typeset(tmp_path, body)[0])

@@ -22,6 +22,7 @@ from .numerals import (
     mark_of,
     shifted,
 )
+from .pages.finder import OnPage
 from .rows import AGAINST, CAPTION, MARK, TableRow, holds_numbers
 from .units import unscaled
 from .vocabulary import TIME, Settings, at_time
@@ -108,6 +109,8 @@ class TableReader:
         printed = []
         for i, (row, block, heads) in enumerate(entries):
             item = f"line {row.line}" if alone else f"{name}, line {row.line}"
+            if isinstance(row.line, OnPage):  # nobody would count the lines of a PDF
+                item = f"{name}, row {i + 1}"
             for j, (at, column) in enumerate(self.judged.items()):
                 if is_blank(row.cell(at)):
                     continue

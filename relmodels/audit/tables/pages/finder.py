@@ -30,7 +30,7 @@ _RESULT = re.compile(r"(?<![\w.])(?:0?\.0*[1-9]\d\d|[1-9]\.\d\d|[1-9]\d+\.\d)\d*
 _PER_PAGE = 10_000
 
 
-class _OnPage(int):
+class OnPage(int):
     """The number of a line in a PDF, which has its page in it."""
 
     def __str__(self) -> str:
@@ -50,7 +50,7 @@ def grid_of(
         own = _without_heads(lines_of(unnumbered(words)), vocabulary) if paper else lines_of(words)
         for at, line in enumerate(in_order(own) if page in wanted else (), 1):
             typed = round(line.words[0].y / 2 / LEADING)
-            number = _OnPage(page * _PER_PAGE + at) if pdf else typed
+            number = OnPage(page * _PER_PAGE + at) if pdf else typed
             new = PageLine(TableRow(notes, number, [], vocabulary), line)
             above = lines[-1].kind if lines else ""
             new.classify(header, paper, above == PROSE)
