@@ -7,6 +7,10 @@ from typing import NamedTuple
 from .text import decode, fault, read_bytes
 
 MAX_FORMULAS = 2_000
+_GOES_ON = re.compile(r"(?:[&\s]|\\q?quad)*(?:=.*|(?:[-+−*/×]|\\times)[^=]*|\([\d.]+\))")
+"""A line that starts with an operator, or has only the equation's number."""
+_NO_FORMULA = re.compile(r"(?:[$\s]|\\[][]|\\(?:begin|end|label|tag)\{[^{}]*\})*(?:%.*)?")
+"""A line that is empty, or only opens or closes a display in LaTeX."""
 
 
 class Line(NamedTuple):
@@ -32,10 +36,10 @@ def lines(text: str) -> list[Line]:
     found: list[Line] = []
     for number, line in enumerate(text.split("\n"), 1):
         formula, _, comment = (part.strip() for part in line.partition("#"))
-        if found and re.fullmatch(r"=.*|[-+−*/][^=]*", formula):
+        if found and _GOES_ON.fullmatch(formula):
             first, before, said = found.pop()
             found.append(Line(first, f"{before} {formula}", said or comment))
-        elif formula:
+        elif not _NO_FORMULA.fullmatch(formula):
             found.append(Line(number, formula, comment))
     return found
 

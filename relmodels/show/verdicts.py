@@ -59,6 +59,8 @@ def claim(record: "Claim") -> str:
     """The verdict on a formula in a sentence or three."""
     place = f" on {record.item}" if record.item != "formula" else ""
     subject = f"The formula for {record.quantity}{place}"
+    if record.reading:
+        subject += f" is read as\n    {record.reading}\nIt"
     if record.verdict == "reproduced":
         return f"{subject} agrees with the model at every point tried."
     where = [f"{name} = {number(value, 10)}" for name, value in record.parameters.items()]

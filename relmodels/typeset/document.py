@@ -2,6 +2,7 @@
 
 import html
 import re
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from .words import escaped, in_html, inline_html, printable
 
 _SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "to": "→", "infty": "∞"}
 _SIGNS |= {"ge": "≥", "geq": "≥", "le": "≤", "leq": "≤", "dots": "…", "cdots": "…", "times": "×"}
+COLUMNS = 80
+"""The width of plain text."""
 
 
 class Both(NamedTuple):
@@ -51,6 +54,16 @@ def _mathematics(dollars: str) -> Both:
     return Both(re.sub(r"[${}]|\^(?=\{?\*)", "", words), dollars[1:-1])
 
 
+def numbered(equation: str, number: int) -> str:
+    """An equation in plain text. It goes on before an operator, and its number ends it."""
+    spaced = re.sub(r"\S{30,}?[\w)](?=[*/][\w(]\S{20})", r"\g<0> ", equation)  # in a long product
+    tied = re.sub(" (?![-+=*/⊙⊗])", "\xa0", spaced)
+    *lines, last = textwrap.wrap(
+        tied, COLUMNS - 8, subsequent_indent="    ", break_on_hyphens=False
+    )
+    return "\n".join([*lines, last + f"({number})".rjust(COLUMNS - len(last))]).replace("\xa0", " ")
+
+
 def displayed_html(equations: Equations) -> str:
     """Equations on lines of their own, for MathJax."""
     body = html.escape(equations.body())
@@ -83,7 +96,7 @@ class Document:
         return self._written(
             "\n\n",
             lambda title: f"{title}\n{'-' * len(title)}",
-            Prose.plain,
+            lambda prose: textwrap.fill(prose.plain(), COLUMNS, break_on_hyphens=False),
             lambda equations: equations.text,
         )
 
@@ -92,7 +105,7 @@ class Document:
 
     def latex(self) -> str:
         """Text for the body of a LaTeX document that uses amsmath."""
-        return for_pdflatex(self.source())
+        return for_pdflatex(f"{{\\allowdisplaybreaks\\sloppy\n{self.source()}\n\n}}")
 
     def source(self) -> str:
         """The same, with letters as they were typed."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
 
@@ -16,6 +16,15 @@ from .signs import STAR, upright
 
 _WIDTH = 36
 """Printed characters on one line of a formula, roughly. It is a matter of taste."""
+
+PAGE = 42
+"""The same on a line of LaTeX's ``article`` at 10 pt, which is 345 pt wide, beside a number."""
+_WIDEST_TERM = 32
+"""A term up to this width is not cut. It leaves room for the left side."""
+BRACED = r"\{[^{}]*\}"
+"""A group in braces, with up to eight more levels of them inside."""
+for _ in range(8):
+    BRACED = rf"\{{(?:[^{{}}]|{BRACED})*\}}"
 
 Lines = list[tuple[str, str]]
 """The lines of some equations in LaTeX, each as its left side and what follows it."""
@@ -158,22 +167,31 @@ def named_factors(
 
 
 def latex_terms(expression: sympy.Expr, names: Mapping[str, str] | None = None) -> list[str]:
-    """The terms of a sum in LaTeX, each after the first with its sign.
-
-    The same for a sum of more than six terms that has a factor, which goes before the first.
-    """
-    for long in sympy.Mul.make_args(expression):
-        if (
-            expression.is_Mul
-            and long.is_Add
-            and len(long.args) > 6
-            and not (expression / long).is_Add
-        ):
-            first, *rest, last = latex_terms(long, names)
-            factor = latex(expression / long, names)
-            return [rf"{'-' if factor == '-1' else factor} \bigl({first}", *rest, rf"{last}\bigr)"]
+    """The terms of a sum in LaTeX, each after the first with its sign. A wide one is in pieces."""
     first, *rest = (latex(term, names) for term in _terms(expression))
-    return [first, *(text if text.startswith("-") else " + " + text for text in rest)]
+    terms = first, *(text if text.startswith("-") else " + " + text for text in rest)
+    return [piece for term in terms for piece in _pieces(term)]
+
+
+def _pieces(term: str) -> list[str]:
+    """A term that would fill most of a line, cut before each sign or factor outside its braces.
+
+    A wide fraction is first written with a stroke, and brackets no longer have to pair in a line.
+    """
+
+    def stroked(part: re.Match[str]) -> str:
+        if width(part[0]) <= _WIDEST_TERM:
+            return part[0]
+        return "/".join(rf"\left({side[1:-1]}\right) " for side in part.groups())
+
+    if width(term) <= _WIDEST_TERM:
+        return [term]
+    flat = re.sub(rf"\\frac({BRACED})({BRACED})", stroked, term)
+    if flat != term:
+        return _pieces(flat)
+    flat = re.sub(r"\\(?:begin|end)\{array\}(?:\{l\})?|\\\\ \{\}", "", flat)
+    flat = re.sub(r"\\(l)eft(?=[(\[])|\\(r)ight(?=[)\]])", r"\\big\1\2", flat)
+    return re.findall(rf"(?:{BRACED}|[-+] |\\odot |\\, |\S)+ *", flat)
 
 
 def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> Lines:
@@ -192,27 +210,28 @@ def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> Lines:
 class Equations:
     """Lines in LaTeX: a left side and what follows it. A line that continues has no left side.
 
-    ``text`` may say the same in plain text.
+    ``text`` may say the same in plain text. ``numbers`` has each equation's, by its last line.
     """
 
     lines: tuple[tuple[str, str], ...]
     text: str = ""
+    numbers: Mapping[int, int] = field(default_factory=dict, hash=False)
 
     def __repr__(self) -> str:
         return "<equations>"
 
-    def body(self) -> str:
-        """The lines, to go inside an aligning environment."""
+    def body(self, tag: str = r"&& \quad (%d)") -> str:
+        """The lines, to go inside an aligning environment. ``tag`` sets a number."""
         body = ""
-        for left, right in self.lines:
+        for k, (left, right) in enumerate(self.lines):
             if body:
                 body += "\\\\[1ex]\n" if left else "\\\\\n"
-            body += f"{left} &{right} "
+            body += f"{left} &{right} " + (tag % self.numbers[k] if k in self.numbers else "")
         return body
 
     def source(self) -> str:
         """The lines for a LaTeX document, with letters as they were typed."""
-        return f"\\begin{{align*}}\n{self.body()}\n\\end{{align*}}"
+        return "\\begin{align*}\n" + self.body(r"\tag{%d}") + "\n\\end{align*}"
 
     def environment(self) -> str:
         """The same for pdfLaTeX."""

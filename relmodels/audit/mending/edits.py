@@ -85,6 +85,9 @@ def edits(text: str, whole: Node, value: Value, alike: Alike) -> Iterator[Edit]:
                     kind, new = _kind(old.text, name), value(name + text[old.end : node.end])
                     family = f"{old.text} to {name}"
                     yield Edit(kind, family, _instead(old, name), node, new, 0, kind == "bar")
+        if node.kind == "name" and old.text[-1] in "23":  # q12 may be q1², flattened
+            power = f"{old.text[:-1]}^{old.text[-1]}"
+            yield Edit("exponent", "flattened", _instead(old, power), node, value(power), 0, True)
         if node.kind in ("name", "call", "group") and id(node) not in in_power:
             for k in (2, 3):
                 yield Edit("exponent", f"power {k}", _insert(node.end, f"^{k}"), node, 1, k, True)

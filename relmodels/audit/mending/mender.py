@@ -73,7 +73,7 @@ class Mender(Checker):
         claim = super().check(line, item)
         if claim.verdict == "reproduced":
             return claim
-        sides = self.sides(line)
+        sides = self.sides(claim.reading or line)
         attempts = [(sides, "")]
         if len(sides) == 2 and not self._is_name(sides[0]):
             attempts.append((sides[::-1], f" = {sides[1].text}"))

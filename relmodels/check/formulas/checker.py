@@ -16,7 +16,6 @@ from ...model import (
     Query,
     Step,
     System,
-    Unsupported,
     Values,
     compiled,
     tokens,
@@ -28,11 +27,11 @@ from ...study.design import is_valid
 from ...typeset.letters import normal
 from ..verdict import Record
 from .comparison import Difference, compare
+from .markup import unmarked
 from .notation import Notation
+from .reading import Reader, two_readings
 from .truth import Truth, truths
 
-_RAISED = re.compile(r"([pPqm])_?\{?(\d)(\d)\}?\^\{?\(([\d,]+)\)\}?")
-"""As in ``p11^(2)``, which the parser reads as a power and an author may mean as a path."""
 _LARGER = 1, 2, 3
 """A formula in the size of a family is also tried at sizes that are so much larger."""
 
@@ -44,13 +43,15 @@ class Claim(Record):
     ``mended`` is the printed text after the smallest edit that makes it right, or the whole
     equation if that edit is on its left. ``edit`` says what it changes. ``extraction`` is whether
     text taken from a PDF often needs such an edit. ``laws`` has what stood in for each general
-    clock at the point.
+    clock at the point. ``reading`` is the formula as it was read, if that is not as it was typed;
+    ``mended`` is then an edit of the reading.
     """
 
     mended: str | None = None
     edit: str | None = None
     extraction: bool | None = None
     laws: dict[str, str] | None = None
+    reading: str | None = None
 
 
 class Checker:
@@ -79,11 +80,7 @@ class Checker:
         notation, measures = self.notation, self._system.measures
         finders = {"name": notation.find, "unary": notation.find_function}
         steps: list[Step] = []
-        whole = tree(text, True)
-        for node in whole.walk():
-            if node.kind == "power" and (raised := _RAISED.fullmatch(text, node.start, node.end)):
-                self._one_meaning(raised)
-        for kind, item in compiled(text, whole).steps:
+        for kind, item in compiled(text, tree(text, True)).steps:
             if isinstance(item, Query):
                 known = [*measures, notation.variables[0]]
                 steps += measures.checked(self._system.scope.read(item, measures=known)).steps
@@ -96,18 +93,37 @@ class Checker:
                 raise ModelError(f"its abbreviations expand to more than {MAX_LENGTH:,} steps")
         return Expression(text, tuple(steps))
 
-    def _one_meaning(self, raised: re.Match[str]) -> None:
-        """Refuse a power that could be a path of this model."""
-        letter, first, last, between = raised.groups()
-        path = f"{letter}{first}{between.replace(',', '')}{last}"
-        if normal(raised[0].partition("^")[0]) in self._system.scope.declared:
-            return
-        with suppress(Unsupported):
-            if path.lower() in self.notation.quantities | self.notation.curves:
-                raise ModelError(
-                    f"{raised[0]} could be a path or a power; write {path} for the path, and a "
-                    "power without brackets"
-                )
+    def _knows(self, name: str) -> bool:
+        with suppress(ModelError):
+            return name in self._abbreviations or bool(self._find(name, self.notation.find))
+        return False
+
+    def _reader(self) -> Reader:
+        return Reader(self.notation, self._knows, self._abbreviations)
+
+    def _steps(self, text: str) -> list[tuple[Step, ...]]:
+        return [self.read(side).steps for side in text.split("=")]
+
+    def reading(self, printed: str) -> tuple[str, ModelError | None]:
+        """A text as the parser takes it, and the objection if it has a second reading.
+
+        What the parser takes as it stands keeps that meaning. It has a second reading if print
+        would mean something else by it, as by ``q01*(s)``.
+        """
+        typed = None
+        try:
+            with suppress(ModelError):
+                typed = self._steps(printed)
+            plain = self._reader().plain(printed)
+            if not typed:
+                return plain, None
+            if self._steps(plain) != typed:
+                two_readings(printed, plain, "each product as a*b, with no bracket round b alone")
+        except ModelError as objection:
+            if not typed:
+                raise
+            return printed, objection
+        return printed, None
 
     def _find(self, name: str, find: Callable[[str], str]) -> str:
         """The one spelling of a name, which may begin with a letter that a line has defined."""
@@ -119,20 +135,23 @@ class Checker:
                     return found
         return find(name)
 
-    def defines(self, line: str) -> bool:
-        """Take a line as a definition if its left side is a new name, or a letter as in ``A_i``."""
-        left, *rest = (normal(side) for side in line.split("="))
+    def defines(self, line: str) -> str | None:
+        """Take a line as the definition of a new name or of a letter like ``A_i``, and name it."""
+        left, *rest = (normal(side) for side in unmarked(line).split("="))
         if len(rest) != 1 or [token.kind for token in tokens(left, True)] != ["name"]:
-            return False
+            return None
         if left.endswith("_i") and re.fullmatch(r"\w+_i", rest[0]):
             self._letters[left[:-2]] = rest[0][:-2]
+        elif self._knows(left):
+            return None
         else:
-            with suppress(ModelError):
-                self.read(left)
-                return False
-            self._abbreviations[left] = self.read(line.partition("=")[2].strip())
+            right = line.partition("=")[2].strip()
+            text, objection = self.reading(right)
+            if objection or text != right:
+                warnings.warn(f"{objection or f'{left} is read as {text}'}", stacklevel=3)
+            self._abbreviations[left] = self.read(text)
         self._unused.add(left)
-        return True
+        return left
 
     def sides(self, line: str) -> list[Expression]:
         """The sides of an equation, of which there may be more than two."""
@@ -172,40 +191,57 @@ class Checker:
 
     def check(self, line: str, item: str = "formula") -> Claim:
         """The verdict on ``"symbol = expression"``."""
-        *lefts, printed = sides = self.sides(line)
+        text, objection = self.reading(line)
+        sides = self.sides(text)
         names = {name for side in sides for name in side.names}
-        for name in sorted(self.notation.absent & names):
-            warnings.warn(f"the model has no move {name}, so that is taken as 0", stacklevel=3)
         wrong, at = self.verdict(sides)
-        named = (side.names[0] if self._is_name(side) else side.text for side in lefts)
-        given = self._system.name, item, " = ".join(named), at.point, printed.text, at.derived
+        absent = self.notation.absent & names
+        if wrong or absent:
+            self.notation.refuse_states(text)
+        if wrong and objection:
+            raise objection
+        for name in sorted(absent):
+            warnings.warn(f"the model has no move {name}, so that is taken as 0", stacklevel=3)
+        named = " = ".join(x.names[0] if self._is_name(x) else x.text for x in sides[:-1])
+        printed = line.rpartition("=")[2].strip()
+        given = self._system.name, item, named, at.point, printed, at.derived
+        claim = partial(Claim, *given, reading=text if text != line else None)
         if not wrong:
-            return Claim(*given, "reproduced", None, None)
+            return claim("reproduced", None, None)
         for caution in self.notation.cautions(names):
             warnings.warn(caution, stacklevel=3)
         cause = "the formula differs from the model"
-        return Claim(*given, "unexplained", at.printed, cause, laws=dict(at.laws) or None)
+        return claim("unexplained", at.printed, cause, laws=dict(at.laws) or None)
 
     def _is_name(self, side: Expression) -> bool:
         return len(side.steps) == len(side.names) == 1 and side.text not in self._abbreviations
 
-    def check_lines(self, lines: Iterable[tuple[int, str]]) -> Iterator[Claim]:
-        """The verdicts on numbered lines. An error has the number of its line as its place."""
-        defined = {}
-        for number, line in lines:
-            try:
-                if self.defines(line):
-                    defined[normal(line.partition("=")[0])] = number
+    def check_lines(self, lines: Iterable[tuple[int, str]]) -> list[Claim]:
+        """The verdicts on numbered lines. An error has the number of its line as its place.
+
+        A definition that no later line uses is a claim after all: its name is one of print's, such
+        as ``A0``, or else it is most likely misspelt.
+        """
+        claims, defined, advice = {}, {}, ""
+        try:
+            for number, line in lines:
+                if name := self.defines(line):
+                    defined[name] = number, line
                 else:
-                    yield self.check(line, f"line {number}")
-            except ModelError as error:
-                raise type(error)(str(error), (number,)) from None
-        for name in sorted(self._unused, key=defined.__getitem__):
-            try:  # most likely a symbol was misspelt, and so went unchecked
-                self.notation.find(name)
-            except ModelError as error:
-                message = f"{error}. As an abbreviation, no later line uses it"
-                raise ModelError(message, (defined[name],)) from None
+                    claims[number] = self.check(line, f"line {number}")
+            unused, advice = set(self._unused), ". As an abbreviation, no later line uses it"
+            for name, (number, line) in defined.items():
+                meaning = self._abbreviations.pop(name, None)
+                if name in unused:
+                    claims[number] = self.check(line, f"line {number}")
+                elif meaning:
+                    for meant in self._reader().products(name):
+                        note = f"{name} is an abbreviation, so line {number} is not held against"
+                        warnings.warn(f"{note} {meant}", stacklevel=3)
+                    self._abbreviations[name] = meaning
+        except ModelError as error:
+            raise type(error)(f"{error}{advice}", (number,)) from None
+        return [claims[number] for number in sorted(claims)]
 
     def symbolic(self, expression: Expression) -> sympy.Expr:
         """An expression in SymPy, with its measures, probabilities and mean times written out."""

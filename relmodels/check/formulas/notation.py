@@ -23,7 +23,7 @@ from ...solve.precise import Forms
 from ...solve.steps.limits import Entry, Row
 from ...solve.symbolic.periods import Curve, MemorylessPeriod
 from ...solve.symbolic.symbols import Symbols
-from ...typeset.letters import spelled
+from ...typeset.letters import normal, spelled
 
 
 @cache
@@ -162,6 +162,23 @@ class Notation(Forms):
             if not row.period.lumped and name[1:].startswith(_bare(self._label(i)))
             for j in range(len(self.system.states))
         )
+
+    def refuse_states(self, text: str) -> None:
+        """Refuse a formula in which each ``P10`` could as well be the probability of a state.
+
+        Balance equations call a state by its number, or by the values of a family's variables.
+        """
+        states = {re.sub(r"\D", "", state): state for state in self.system.states}
+        names = [
+            k for k in re.findall(r"\bP_?\{?[\d_,]*\d\}?", normal(text)) if k not in self.declared
+        ]
+        meant = [states.get(_bare(name)[1:]) for name in names]
+        if names and all(meant):
+            raise ModelError(
+                f"{names[0]} could be a transition probability or the probability of state "
+                f"{meant[0]}; write {_bare(names[0])} for the first, and for the second give the "
+                f"model a measure for each state, as in {names[0]}: {{time_in: ['{meant[0]}']}}"
+            )
 
     def cautions(self, names: Collection[str]) -> Iterator[str]:
         """Where a formula's symbols may mean something else to its author than they do here."""

@@ -39,6 +39,8 @@ h2 { margin-top: 2rem; border-bottom: 1px solid #8884; }
 img { max-width: 100%; height: auto; }
 .rm-equations td { padding: 0.3em 0.15em; vertical-align: baseline; }
 .rm-equations td:first-child { text-align: right; }
+.rm-equations .rm-number { width: 100%; text-align: right; }
+.rm-equations td { white-space: nowrap; }
 math { math-style: normal; font-size: 1.1em; }
 """
 _SHOWN = {"text/html": "_repr_html_", "text/latex": "_repr_latex_", "image/svg+xml": "_repr_svg_"}
@@ -84,8 +86,10 @@ def _html(value: Any) -> str:
             return value.html(convert, _html)
         case Equations():
             rows = "".join(
-                f"<tr><td>{convert(left) if left else ''}</td><td>{convert(right)}</td></tr>\n"
-                for left, right in value.lines
+                f"<tr><td>{convert(left) if left else ''}</td><td>{convert(right)}</td>"
+                + (f'<td class="rm-number">({value.numbers[k]})</td>' if k in value.numbers else "")
+                + "</tr>\n"
+                for k, (left, right) in enumerate(value.lines)
             )
             table = f'<table class="rm-equations" role="presentation">{rows}</table>'
             return f'<div class="rm-scroll" tabindex="0">{table}</div>'

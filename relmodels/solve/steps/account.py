@@ -8,26 +8,23 @@ $$ \varphi_i = \sum_{j \text{ failed}} Q_{ij} + \sum_{j \text{ not}} Q_{ij} \oti
 
 for the chance of a failure by $t$, a reward rate at $t$, and a count up to $t$. The first and the
 last accumulate, so they take the Stieltjes convolution $\otimes$ and the Laplace-Stieltjes
-transform, which has two stars. Everything is written as text and as LaTeX at once.
+transform, which has two stars. Everything is written as text and as LaTeX at once, so each
+equation has one number in every form.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 
 import sympy
 
 from ...model import Count, FirstFailure, Mean, TimeIn, declaration, listing
-from ...typeset.document import Both, Document, Prose
-from ...typeset.maths import Equations, broken, latex, latex_terms, plain, width
+from ...typeset.document import Both, Document, Prose, numbered
+from ...typeset.maths import PAGE, Equations, broken, latex, latex_terms, plain, width
 from ...typeset.table import grouped
 from ..symbolic.implicit import ImplicitPeriod
 from ..symbolic.pauses import Inverse, PausedPeriod
 from ..symbolic.symbols import rests_on
 from .limits import Limits
-
-_WIDTH = 60
-"""Printed characters on a line, roughly."""
-_PACKED = 46
-"""The width of a line of several equations, whose gaps and signs take more room than they count."""
 
 Equality = tuple[Both, "sympy.Expr | list[Both]"]
 """A left side, and an expression or the terms of a sum."""
@@ -62,6 +59,7 @@ class Account:
         if "mtsf" in forms:
             rows += limits.rows(True).values()
         self._symbols = symbols = limits.symbols
+        self._numbers = count(1)
         self._unshown = dict(symbols.definitions)
         self._t, self._s = self._both(symbols.t), self._both(symbols.s)
         self._rows = rows = sorted(rows, key=lambda row: row.period.origin)
@@ -351,10 +349,11 @@ class Account:
         )
 
     def _equations(self, lines: Iterable[Equality], packed: bool = False) -> Equations:
-        """If ``packed``, equal right sides are written once, and short equations share a line."""
-        groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines))
-        texts, rows = [], list[tuple[str, str]]()
-        for group in groups.values():
+        """Each gets the next number. If ``packed``, equal right sides are written once."""
+        groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines)).values()
+        room = PAGE - max((width(group[0][0].latex) for group in groups), default=0)
+        texts, rows, numbers = [], [], {}
+        for group, number in zip(groups, self._numbers, strict=False):
             lefts, right = [left for left, _ in group], group[0][1]
             if isinstance(right, list):
                 text = " + ".join(term.text for term in right) or "0"
@@ -362,17 +361,11 @@ class Account:
                 pieces = [first, *(" + " + term for term in rest)]
             else:
                 text, pieces = plain(right), latex_terms(right, self._symbols.latex)
-            texts.append(" = ".join([*(left.text for left in lefts), text]))
+            texts.append(numbered(" = ".join([*(left.text for left in lefts), text]), number))
             pieces = [*(f"{left.latex} = " for left in lefts[1:]), *pieces]
-            new = broken(lefts[0].latex, pieces, _WIDTH)
-            if packed and rows and rows[-1][0] and len(new) == 1:
-                start, before = rows[-1]
-                joined = rf"{before},\qquad {' '.join(new[0])}"
-                if width(joined) < _PACKED:
-                    rows[-1] = start, joined
-                    continue
-            rows += new
-        return Equations(tuple(rows), "\n".join(texts))
+            rows += broken(lefts[0].latex, pieces, room)
+            numbers[len(rows) - 1] = number
+        return Equations(tuple(rows), "\n".join(texts), numbers)
 
     def _defined(self, symbols: Iterable[sympy.Symbol]) -> list[Equality]:
         """The definitions of those of some symbols that have not been shown yet."""

@@ -1,0 +1,79 @@
+"""A formula in LaTeX, or copied from a page, as one line of plain signs. It needs no model.
+
+A raised star stays as ``^*``, with its primes after it. Braces that are left are brackets.
+"""
+
+import re
+
+from ...model import PATH, ModelError
+from ...typeset.letters import GREEK, normal
+from ...typeset.maths import BRACED
+
+_ARGUMENT = rf"\s*({BRACED}|[^\W_])"
+_RULES = {
+    # What only lays the formula out.
+    r"\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|[][()!])": "",
+    r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])|[$&]|\{\}|\\(?=[{}_])": "",
+    r"\\q?quad|\\eqno|\\hfill|\\\\(?:\[\w+\])?|\t": "  ",
+    r"\s*(?:\\[,;: ]|~)\s*": " ",
+    r"\\(?:math(?:rm|it)|text(?:rm|it)?|operatorname)\s*\{\s*(\w+)\s*\}": r"\1",
+    # Signs and functions.
+    r"\\[lc]?dots|[…⋯]": "...",
+    r"\\(?:cdot|times)|[×·⋅]": " * ",
+    r"\\(?:ast|star)|∗": "*",
+    r"\\prime\s*|[′’]": "'",
+    r"\\div|÷": "/",
+    "[−–]": "-",
+    r"\\(exp|log|min|max|sqrt(?!\s*\[))": r" \1",
+    r"\\ln|\bln(?=\()": " log",
+    # At the end: a full stop, and the equation's number. One like (3a) needs a wide gap.
+    r"(?<![\s.,;])[\s.,;]+$": "",
+    r"(?<=[\w)\]}'])(?:[\s.,;]+\((?:[A-Z]\.)?[1-9][-–.\d]*|[\s.,;]{2,}\([1-9][.\d]*[a-z])\)$": "",
+    # A state on the way, as in p11.2, and other subscripts.
+    r"(?<!\s)\s+_|_\s+": "_",
+    r"([pPqQm])_?(\{)?(\d+,|\d)(\d+)\.(\d+(?:,\d+)*)(?(2)\})": r"\1_{\3\4}^{(\5)}",
+    PATH: r"\1_{\2\4\3}",
+    r"(_\{\w+), ?(?=[\w, ]+\})": r"\1_",
+    r"_\{\s*(\w+)\s*\}(?=\w)": r"_\1 ",
+    r"_\{\s*(\w+)\s*\}": r"_\1",
+    # Stars, primes and bars. The derivative of a transform is also printed as [g*(x)]'.
+    r"\^\s*\{\s*([*']+)\s*\}": r"^\1",
+    r"\^'": "'",
+    r"('+)\^\*|(?<=\b[a-z])('+)\*(?=\()": r"^*\1\2",
+    r"(?<![_^])\{(\w+(?:\^\*'*)?)\}(?=[_']|\^\*)|\{(\w+\^\*'*)\}": r"\1\2",
+    r"\[(\w+\^?\*'*)(\([^()]*\))\]'": r"[\1'\2]",
+    r"\\(?:bar|overline)\s*(?:\{(\w+)\}|(\w))(_\d+)?(?=\(t\))": r" \1\2\3_bar",
+    r"\\(?:bar|overline)\s*\{([a-z]\w*)\}": r" \1_mean ",
+    r"(\w)[\u0304\u0305](?=\(t\))": r"\1_bar",
+    "Ḡ": "G_bar",
+    rf"\\[dt]?frac{_ARGUMENT}{_ARGUMENT}": r"(\1/\2)",
+}
+"""Each pattern, and what takes its place. They are applied in order until none is left."""
+_REFUSED = {
+    r"\\[oO]times|\\odot|[⊗⊙©Ⓢ]": "a convolution is not read; give the equation in transforms",
+    r"\\[a-zA-Z]+": "this LaTeX is not read, or its braces are incomplete",
+    r"[ʰ-ʸˡ-ˣᴬ-ᵡᶜ-ᶿⁱⁿ]": "write a raised letter after ^",
+    r"(?<==)[^=]*(?:[\w)\]}]\s\s|[,;]|\s1\s)\s*[^\W\d][\w']*\s*=": (
+        "it seems to run into a second equation; give each its own line"
+    ),
+}
+"""What would be misread if it went on, and why."""
+
+
+def unmarked(text: str) -> str:
+    r"""The formula without its markup, its number and its full stop.
+
+    >>> unmarked(r"$\mu_{1} = \frac{1 - g^{*}(\lambda)}{\lambda}$.  (3)")
+    'μ_1 = ({1 - g^*(λ)}/{λ})'
+    """
+    text = re.sub(r"(?<!\\)\\(?:var)?([a-zA-Z]+)", lambda name: GREEK.get(name[1], name[0]), text)
+    text = re.sub("[𝐀-𝟿ℎ″‴]", lambda letter: normal(letter[0]), text)
+    before = None
+    while text != before:
+        before = text
+        for pattern, plain in _RULES.items():
+            text = re.sub(pattern, plain, text)
+    for pattern, why in _REFUSED.items():
+        if found := re.search(pattern, text):
+            raise ModelError(f"cannot read {found[0].strip()[-60:]}: {why}")
+    return text.strip()
