@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .letters import GREEK
-from .maths import Equations
+from .maths import TAG, Equations
 from .pdflatex import for_pdflatex
 from .words import escaped, in_html, inline_html, printable
 
@@ -66,7 +66,7 @@ def numbered(equation: str, number: int) -> str:
 
 def displayed_html(equations: Equations) -> str:
     """Equations on lines of their own, for MathJax."""
-    body = html.escape(equations.body())
+    body = html.escape(TAG.sub(r"&& \\quad (\1)", equations.body()))  # aligned takes no tag
     return f'<div class="math">\\[\\begin{{aligned}}\n{body}\n\\end{{aligned}}\\]</div>'
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
@@ -21,6 +21,8 @@ PAGE = 42
 """The same on a line of LaTeX's ``article`` at 10 pt, which is 345 pt wide, beside a number."""
 _WIDEST_TERM = 32
 """A term up to this width is not cut. It leaves room for the left side."""
+TAG = re.compile(r"\\tag\{(\d+)\}")
+"""The number of an equation."""
 BRACED = r"\{[^{}]*\}"
 """A group in braces, with up to eight more levels of them inside."""
 for _ in range(8):
@@ -210,28 +212,27 @@ def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> Lines:
 class Equations:
     """Lines in LaTeX: a left side and what follows it. A line that continues has no left side.
 
-    ``text`` may say the same in plain text. ``numbers`` has each equation's, by its last line.
+    ``text`` may say the same in plain text. A line may end in its equation's number, as a ``tag``.
     """
 
     lines: tuple[tuple[str, str], ...]
     text: str = ""
-    numbers: Mapping[int, int] = field(default_factory=dict, hash=False)
 
     def __repr__(self) -> str:
         return "<equations>"
 
-    def body(self, tag: str = r"&& \quad (%d)") -> str:
-        """The lines, to go inside an aligning environment. ``tag`` sets a number."""
+    def body(self) -> str:
+        """The lines, to go inside an aligning environment."""
         body = ""
-        for k, (left, right) in enumerate(self.lines):
+        for left, right in self.lines:
             if body:
                 body += "\\\\[1ex]\n" if left else "\\\\\n"
-            body += f"{left} &{right} " + (tag % self.numbers[k] if k in self.numbers else "")
+            body += f"{left} &{right} "
         return body
 
     def source(self) -> str:
         """The lines for a LaTeX document, with letters as they were typed."""
-        return "\\begin{align*}\n" + self.body(r"\tag{%d}") + "\n\\end{align*}"
+        return f"\\begin{{align*}}\n{self.body()}\n\\end{{align*}}"
 
     def environment(self) -> str:
         """The same for pdfLaTeX."""

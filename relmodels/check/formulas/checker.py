@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -29,7 +29,7 @@ from ..verdict import Record
 from .comparison import Difference, compare
 from .markup import unmarked
 from .notation import Notation
-from .reading import Reader, two_readings
+from .reading import MEASURES, Reader
 from .truth import Truth, truths
 
 _LARGER = 1, 2, 3
@@ -78,7 +78,6 @@ class Checker:
     def read(self, text: str) -> Expression:
         """An expression with its abbreviations written out, and each name in its one spelling."""
         notation, measures = self.notation, self._system.measures
-        finders = {"name": notation.find, "unary": notation.find_function}
         steps: list[Step] = []
         for kind, item in compiled(text, tree(text, True)).steps:
             if isinstance(item, Query):
@@ -87,19 +86,29 @@ class Checker:
             elif kind == "name" and item in self._abbreviations:
                 self._unused.discard(item)
                 steps += self._abbreviations[item].steps
+            elif kind in ("name", "unary"):
+                steps.append((kind, self._find(item, kind == "unary")))
             else:
-                steps.append((kind, self._find(item, finders[kind]) if kind in finders else item))
+                steps.append((kind, item))
             if len(steps) > MAX_LENGTH:
                 raise ModelError(f"its abbreviations expand to more than {MAX_LENGTH:,} steps")
         return Expression(text, tuple(steps))
 
-    def _knows(self, name: str) -> bool:
-        with suppress(ModelError):
-            return name in self._abbreviations or bool(self._find(name, self.notation.find))
-        return False
+    def _find(self, name: str, called: bool) -> str:
+        """The one spelling of a name, which may begin with a letter that a line has defined."""
+        find = self.notation.find_function if called else self.notation.find
+        for letter, meaning in self._letters.items():
+            if name.startswith(letter) and name not in self._system.scope.declared:
+                with suppress(ModelError):
+                    found = find(f"{meaning}_{name.removeprefix(letter).lstrip('_')}")
+                    self._unused.discard(f"{letter}_i")
+                    return found
+        return find(name)
 
-    def _reader(self) -> Reader:
-        return Reader(self.notation, self._knows, self._abbreviations)
+    def _knows(self, name: str, called: bool = False) -> bool:
+        with suppress(ModelError):
+            return bool(self._find(name, called))
+        return False
 
     def _steps(self, text: str) -> list[tuple[Step, ...]]:
         return [self.read(side).steps for side in text.split("=")]
@@ -110,30 +119,20 @@ class Checker:
         What the parser takes as it stands keeps that meaning. It has a second reading if print
         would mean something else by it, as by ``q01*(s)``.
         """
-        typed = None
+        reader = Reader(self.notation, self._abbreviations, self._knows)
         try:
-            with suppress(ModelError):
-                typed = self._steps(printed)
-            plain = self._reader().plain(printed)
-            if not typed:
-                return plain, None
-            if self._steps(plain) != typed:
-                two_readings(printed, plain, "each product as a*b, with no bracket round b alone")
+            typed = self._steps(printed)
+        except ModelError:
+            return reader.plain(printed), None
+        try:
+            if self._steps(plain := reader.plain(printed)) != typed:
+                raise ModelError(
+                    f"{printed} could be meant as it stands, or as {plain}; write the second, or "
+                    "the first without brackets round a single name or number"
+                )
         except ModelError as objection:
-            if not typed:
-                raise
             return printed, objection
         return printed, None
-
-    def _find(self, name: str, find: Callable[[str], str]) -> str:
-        """The one spelling of a name, which may begin with a letter that a line has defined."""
-        for letter, meaning in self._letters.items():
-            if name.startswith(letter) and name not in self._system.scope.declared:
-                with suppress(ModelError):
-                    found = find(f"{meaning}_{name.removeprefix(letter).lstrip('_')}")
-                    self._unused.discard(f"{letter}_i")
-                    return found
-        return find(name)
 
     def defines(self, line: str) -> str | None:
         """Take a line as the definition of a new name or of a letter like ``A_i``, and name it."""
@@ -142,7 +141,7 @@ class Checker:
             return None
         if left.endswith("_i") and re.fullmatch(r"\w+_i", rest[0]):
             self._letters[left[:-2]] = rest[0][:-2]
-        elif self._knows(left):
+        elif left in self._abbreviations or self._knows(left):
             return None
         else:
             right = line.partition("=")[2].strip()
@@ -229,16 +228,16 @@ class Checker:
                     defined[name] = number, line
                 else:
                     claims[number] = self.check(line, f"line {number}")
-            unused, advice = set(self._unused), ". As an abbreviation, no later line uses it"
+            advice = ". As an abbreviation, no later line uses it"
             for name, (number, line) in defined.items():
-                meaning = self._abbreviations.pop(name, None)
-                if name in unused:
+                if name in self._unused:
+                    self._abbreviations.pop(name, None)
                     claims[number] = self.check(line, f"line {number}")
-                elif meaning:
-                    for meant in self._reader().products(name):
-                        note = f"{name} is an abbreviation, so line {number} is not held against"
-                        warnings.warn(f"{note} {meant}", stacklevel=3)
-                    self._abbreviations[name] = meaning
+                elif name.replace("_", "") in MEASURES:
+                    note = (
+                        f"a later line uses {name}, so line {number} defines it and is not checked"
+                    )
+                    warnings.warn(note, stacklevel=3)
         except ModelError as error:
             raise type(error)(f"{error}{advice}", (number,)) from None
         return [claims[number] for number in sorted(claims)]

@@ -1,14 +1,17 @@
 """A formula in LaTeX, or copied from a page, as one line of plain signs. It needs no model.
 
-A raised star stays as ``^*``, with its primes after it. Braces that are left are brackets.
+A raised star stays as ``^*``; with primes it is the derivative of a transform.
+ Braces that are left are brackets.
 """
 
 import re
 
-from ...model import PATH, ModelError
+from ...model import PATH
 from ...typeset.letters import GREEK, normal
 from ...typeset.maths import BRACED
 
+_LETTER = r"(?<!\\)\\(?:var)?([a-zA-Z]+)|[𝐀-𝟿ℎ″‴]"
+"""A command, which may be a Greek letter, or a letter or primes of a mathematical font."""
 _ARGUMENT = rf"\s*({BRACED}|[^\W_])"
 _RULES = {
     # What only lays the formula out.
@@ -32,7 +35,7 @@ _RULES = {
     # A state on the way, as in p11.2, and other subscripts.
     r"(?<!\s)\s+_|_\s+": "_",
     r"([pPqQm])_?(\{)?(\d+,|\d)(\d+)\.(\d+(?:,\d+)*)(?(2)\})": r"\1_{\3\4}^{(\5)}",
-    PATH: r"\1_{\2\4\3}",
+    PATH.pattern: r"\1_{\2\4\3}",
     r"(_\{\w+), ?(?=[\w, ]+\})": r"\1_",
     r"_\{\s*(\w+)\s*\}(?=\w)": r"_\1 ",
     r"_\{\s*(\w+)\s*\}": r"_\1",
@@ -42,6 +45,11 @@ _RULES = {
     r"('+)\^\*|(?<=\b[a-z])('+)\*(?=\()": r"^*\1\2",
     r"(?<![_^])\{(\w+(?:\^\*'*)?)\}(?=[_']|\^\*)|\{(\w+\^\*'*)\}": r"\1\2",
     r"\[(\w+\^?\*'*)(\([^()]*\))\]'": r"[\1'\2]",
+    r"\bq(_?\d\w*)\^?\*\(0\)": r"p\1",
+    r"\bq(_?\d\w*)\^?\*'\(0\)": r"(-m\1)",
+    r"\^?\*'(?=\s*[({])": "_star_1",
+    r"\^?\*''(?=\s*[({])": "_star_2",
+    r"\^?\*'''(?=\s*[({])": "_star_3",
     r"\\(?:bar|overline)\s*(?:\{(\w+)\}|(\w))(_\d+)?(?=\(t\))": r" \1\2\3_bar",
     r"\\(?:bar|overline)\s*\{([a-z]\w*)\}": r" \1_mean ",
     r"(\w)[\u0304\u0305](?=\(t\))": r"\1_bar",
@@ -49,15 +57,16 @@ _RULES = {
     rf"\\[dt]?frac{_ARGUMENT}{_ARGUMENT}": r"(\1/\2)",
 }
 """Each pattern, and what takes its place. They are applied in order until none is left."""
-_REFUSED = {
-    r"\\[oO]times|\\odot|[⊗⊙©Ⓢ]": "a convolution is not read; give the equation in transforms",
-    r"\\[a-zA-Z]+": "this LaTeX is not read, or its braces are incomplete",
-    r"[ʰ-ʸˡ-ˣᴬ-ᵡᶜ-ᶿⁱⁿ]": "write a raised letter after ^",
-    r"(?<==)[^=]*(?:[\w)\]}]\s\s|[,;]|\s1\s)\s*[^\W\d][\w']*\s*=": (
-        "it seems to run into a second equation; give each its own line"
-    ),
-}
-"""What would be misread if it went on, and why."""
+
+
+def rewritten(text: str, rules: dict[str, str]) -> str:
+    """A text after its rules, which are applied in order until none is left to apply."""
+    before = None
+    while text != before:
+        before = text
+        for pattern, plain in rules.items():
+            text = re.sub(pattern, plain, text)
+    return text
 
 
 def unmarked(text: str) -> str:
@@ -66,14 +75,5 @@ def unmarked(text: str) -> str:
     >>> unmarked(r"$\mu_{1} = \frac{1 - g^{*}(\lambda)}{\lambda}$.  (3)")
     'μ_1 = ({1 - g^*(λ)}/{λ})'
     """
-    text = re.sub(r"(?<!\\)\\(?:var)?([a-zA-Z]+)", lambda name: GREEK.get(name[1], name[0]), text)
-    text = re.sub("[𝐀-𝟿ℎ″‴]", lambda letter: normal(letter[0]), text)
-    before = None
-    while text != before:
-        before = text
-        for pattern, plain in _RULES.items():
-            text = re.sub(pattern, plain, text)
-    for pattern, why in _REFUSED.items():
-        if found := re.search(pattern, text):
-            raise ModelError(f"cannot read {found[0].strip()[-60:]}: {why}")
-    return text.strip()
+    text = re.sub(_LETTER, lambda found: GREEK.get(found[1]) or normal(found[0]), text)
+    return rewritten(text, _RULES).strip()

@@ -9,7 +9,9 @@ import sympy
 
 from ...model import (
     ALIASES,
+    EXTREMES,
     FUNCTIONS,
+    OF_TIME,
     PATH,
     Accumulating,
     ModelError,
@@ -146,10 +148,10 @@ class Notation(Forms):
 
     def find_function(self, name: str) -> str:
         """The one spelling of a function."""
-        if name in self.stars or name in ("neg", *FUNCTIONS):
+        if name in self.stars or name in ("neg", *FUNCTIONS, *EXTREMES, *OF_TIME):
             return name
         with suppress(Unsupported):
-            if found := _meant(name, self.functions):
+            if found := _meant(name, {*self.stars, *self.functions}):
                 return found
         known = [*FUNCTIONS, *(star for star, (_, order) in self.stars.items() if order < 2)]
         raise ModelError(f"{unknown('function', name, known)}; write products with *")

@@ -9,36 +9,78 @@ dots that stay are the products without a sign, and each is searched for a secon
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import pairwise
-from typing import NoReturn
 
-from ...model import EXTREMES, FUNCTIONS, OF_TIME, ModelError, tree
-from ...typeset.letters import SUPERSCRIPTS, spelled
-from .markup import unmarked
+from ...model import ModelError
+from ...typeset.letters import spelled
+from ...typeset.maths import BRACED
+from .markup import rewritten, unmarked
 from .notation import Notation
 
-_OPERAND = re.compile(
-    rf"""(?P<word>[^\W\d{SUPERSCRIPTS}](?:[^\W{SUPERSCRIPTS}]|')*)
-    (?:(?P<star>\^?\*\*?)?(?P<primes>'*)\s*(?P<opening>[(\[{{])(?P<alone>\s*[\w.]+\s*[)\]}}])?)?
-    |[\d.]+(?:[eE][-+]?\d+)?|[(\[{{]""",
-    re.VERBOSE,
-)
-"""A number, a bracket, or a word with the bracket that follows, and what is alone inside that."""
-_MEASURES = {"A0": "^availability$", "T0": "^mtsf$", "B0": "busy", "V0": "visit"}
-"""The papers' symbols, and how the name of the measure is known."""
+MEASURES = {"A0": "^availability$", "T0": "^mtsf$", "B0": "busy", "V0": "visit"}
+"""The papers' symbols, and how the name of each one's measure is known."""
+_OPERAND = r"""(?x)
+    ([^\W\d⁰¹²³⁴-⁹] (?:[^\W⁰¹²³⁴-⁹]|')*)   # a word,
+    (?: (\^?\*\*?)? \s*                    # perhaps with a star,
+        (\(%s\) | [(\[{])                  # and a bracket, or the variable of the transforms,
+        (?=([^()]*\b%s\b)?) )?             # in which the time may stand;
+    | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # or a number, or a bracket
+"""
+_REFUSED = {
+    r"\\otimes|\\odot|[⊗⊙©Ⓢ]": r"the convolution \g<0> is not read; give the equation in transforms",
+    r"\\[a-zA-Z]+": r"the LaTeX \g<0> is not read, or its braces are incomplete",
+    "[ʰ-ʸˡ-ˣᴬ-ᵡᶜ-ᶿⁱⁿ]": r"write the raised letter \g<0> after ^",
+    r"=[^=]*(?:[\w)\]}]\s\s|[,;]|\s1\s)\s*([^\W\d][\w']*)\s*=": (
+        r"a second equation seems to start at \1; give each its own line"
+    ),
+    r"([pPqm])_?(\d)(\d)\^\(([\d,]+)\)": (
+        r"\g<0> could be a path or a power; write \1\2\4\3 for the path, and a power without "
+        "brackets"
+    ),
+    r"\b[qZ]_?\d\w*\^?\*\([01]\)": (
+        r"\g<0> could be a product or a transform's value; write the value in p, m and μ"
+    ),
+}
+"""What would be misread if it went on, and why."""
 _LONGEST = 80
 """Characters in a word that is cut into names."""
+_PRODUCTS = {r"(^|[-+*/^,=(\[{]\s*)·": r"\1", r"\s+·": "·"}
+"""They leave only the dots between two operands."""
 _TWO_READINGS = {
-    r"([\w']+|\S)·(\d[\d.]*)": (r"\1^\2", r"\1*\2"),
-    r"·\((\d[\d.]*)·?([a-z]?)\)": (r"a factor after *", r"the equation's number after two spaces"),
-    r"\^\s*(-[\w.]+|[^\W\d]\w*|(?<=exp\(1\)\^)\d+)·(\w+|\S)": (r"^(\1*\2)", r"^(\1)*\2"),
+    r"([\w']*\S)·(\d[\d.]*)": r"\1 \2 could be a power or a product; write \1^\2 or \1*\2",
+    r"([\w']+)·\(([\w.]+)\)": (
+        r"\1(\2) could be a product, or a function that is not known; write \1*\2 for the product"
+    ),
+    r"·\((\d[\d.]*)·?([a-z]?)\)": (
+        r"(\1\2) could be a factor or the equation's number; write * before a factor, and two "
+        "spaces before a number at the end"
+    ),
+    r"\^\s*(-[\w.]+|[^\W\d]\w*|(?<=exp\(1\)\^)\d+)·(\w+|\S)": (
+        r"\2 could be in the exponent or not; write ^(\1*\2) or ^(\1)*\2"
+    ),
 }
-"""Where a dot may be no product: before a number, as in a flattened power, and in an exponent."""
+"""Where a dot may be no product, as in a flattened power, and what to write."""
+_PART = rf"-?[\w.'⁻]*(?:{BRACED}[⁰¹²³⁴-⁹⁻]*)?"
+_DIVISOR = {
+    rf"/\s*({_PART}(?:\s*(?:\^|\*\*)\s*{_PART})*)·({_PART})": (
+        r"\2 could be above or below the stroke; write /(\1*\2) or /\1*\2"
+    )
+}
+"""The same for ``a/bc``. It is searched with braces for all brackets."""
+_PLAIN = {
+    r"[\[{]": "(",
+    r"[\]}]": ")",
+    "·": "*",
+    r"exp\(1\)\^\(": "exp(",
+    r"(?<![\w'])\(([\w'.]+)\)": r"\1",
+}
+"""Brackets become round, and those round a single name go."""
 
 
-def two_readings(printed: str, *readings: str) -> NoReturn:
-    """Refuse a part of a formula, and say how to write each thing that it could mean."""
-    raise ModelError(f"{printed} has more than one reading; write {', or '.join(readings)}")
+def _refuse_any(text: str, reasons: dict[str, str]) -> None:
+    """Refuse a text that has one of some patterns."""
+    for pattern, why in reasons.items():
+        if found := re.search(pattern, text):
+            raise ModelError(found.expand(why).translate(str.maketrans("{}·", "()*")))
 
 
 def _letters(name: str) -> str:
@@ -47,105 +89,57 @@ def _letters(name: str) -> str:
 
 
 class Reader:
-    """``knows`` says whether a word is a name as it stands. ``defined`` are the abbreviations."""
+    """``defined`` are the abbreviations. ``knows`` tells a name, or with True a function."""
 
     def __init__(
-        self, notation: Notation, knows: Callable[[str], bool], defined: Iterable[str]
+        self, notation: Notation, defined: Iterable[str], knows: Callable[..., bool]
     ) -> None:
-        self._notation, self._knows = notation, knows
-        self._own = [*notation.declared, *defined]
-        self.products = cache(self._products)
+        self._notation, self._own, self._knows = notation, [*notation.declared, *defined], knows
+        self._cut = cache(self._products)
 
     def plain(self, printed: str) -> str:
         """An equation or an expression, with every sign written."""
-        return " = ".join(self._side(side.strip()) for side in unmarked(printed).split("="))
+        t, s = self._notation.variables
+        text = unmarked(printed)
+        _refuse_any(text, _REFUSED)
+        text = rewritten(re.sub(_OPERAND % (s, t), self._dotted, text), _PRODUCTS)
+        _refuse_any(text, _TWO_READINGS)
+        _refuse_any(text.translate(str.maketrans("([])", "{{}}")), _DIVISOR)
+        return rewritten(text, _PLAIN)
 
-    def _side(self, text: str) -> str:
-        for raised in re.finditer(r"([pPqm])_?(\d)(\d)\^\(([\d,]+)\)", text):
-            if self._knows(path := raised.expand(r"\1\2\4\3").replace(",", "")):
-                raise ModelError(
-                    f"{raised[0]} could be a path or a power; write {path} for the path, and a "
-                    "power without brackets"
-                )
-        text = re.sub(r"(^|[-+*/^,(\[{]\s*)·|\s+(?=·)", r"\1", self._dotted(text))
-        for pattern, readings in _TWO_READINGS.items():
-            if found := re.search(pattern, text):
-                two_readings(found[0].replace("·", " ").strip(), *map(found.expand, readings))
-        signed = text.replace("·", "*").replace("{", "(").replace("}", ")")
-        for node in tree(signed, True).walk():
-            for (stroke, a), (sign, b) in pairwise(zip(node.tokens, node.parts[1:], strict=False)):
-                if stroke.text == "/" and text[sign.start] == "·":
-                    divisor, factor = signed[a.start : a.end], signed[b.start : b.end]
-                    both = f"{divisor}*{factor}"
-                    two_readings(f"/{divisor} {factor}", f"/({both})", f"/{both}")
-        return re.sub(r"(?<![\w'])\(([\w'.]+)\)", r"\1", signed.replace("exp(1)^(", "exp("))
+    def _dotted(self, operand: re.Match[str]) -> str:
+        """An operand as its factors. A word that is not known stays, for the parser to refuse."""
+        first, *others = self._cut(*operand.groups("")) or [operand[0]]
+        if others:
+            both = f"{first} or {others[0]}".replace("*·", "*").replace("·", "*")
+            raise ModelError(f"{operand[0]} could be {both}; write the one that is meant")
+        return "·" + first
 
-    def _dotted(self, text: str) -> str:
-        return _OPERAND.sub(lambda found: "·" + self._operand(found), text)
-
-    def _operand(self, found: re.Match[str]) -> str:
-        """A word as its factors. The last may be a function of the bracket that follows."""
-        word, star, primes, opening, alone = found.groups("")
-        if not opening:
-            return self._product(word) or found[0]
-        bracket, (t, s) = opening + self._dotted(alone), self._notation.variables
-        value = self._product(word)
-        if star:
-            order = f"_{len(primes)}" if primes else ""
-            transform = self._product(f"{word}_star{order}", True)
-            if transform and value and star + primes == "*":
-                two_readings(f"{word}*(...)", f"{transform}(...)", f"(...)*{value}")
-            if transform:
-                return transform + bracket
-            if word not in self._notation.declared and alone[:-1] in (s, "0", "1"):
-                if primes or alone[:-1] != s or not self._knows(word):
-                    raise ModelError(
-                        f"cannot read {found[0]} as a transform; write q01*({s}) for one of the "
-                        "kernel, p01 and -m01 for its value and slope at the limit, and define "
-                        "other letters as in A_i = availability_i"
-                    )
-                return word
-            return (value or word) + star + primes + bracket
-        function = self._product(word, True)
-        timed = re.match(rf"[^()]*\b{t}\b", found.string[found.end("opening") :])
-        if function and (timed or not value):
-            return function + bracket
-        if value and (function or alone):
-            two_readings(f"{word}(...)", f"{value}*(...)", f"a known function of {t}")
-        return f"{value}·{bracket}" if value else found[0]
-
-    def _product(self, word: str, called: bool = False) -> str:
-        """The one product of names that a word spells, or nothing."""
-        products = self.products(word, called)
-        if products[1:]:
-            two_readings(word, *(product.replace("·", "*") for product in products))
-        return "".join(products)
-
-    def _products(self, word: str, called: bool = False) -> list[str]:
-        """Two of the ways to cut a word into names. If ``called``, the last is a function."""
-        if whole := self._functions(word) if called else self._values(word):
-            return whole
-        return [
-            f"{first}·{rest}"
-            for cut in range(1, len(word) if len(word) <= _LONGEST else 0)
-            if word[cut].isalpha()
-            for first in self._values(word[:cut])
-            for rest in self.products(word[cut:], called)
-        ][:2]
+    def _products(self, word: str, star: str, bracket: str, timed: str) -> list[str]:
+        """Up to two readings of a word and what follows it. A whole name is never cut."""
+        function = word + "_star" if star else word
+        found = [name + star + (bracket and "·" + bracket) for name in self._values(word)]
+        if bracket and self._knows(function, True):
+            return [function + bracket] + ([] if timed else found)
+        if star and bracket[1:] and word not in self._notation.declared:  # as q01*(s) is q01
+            found = [word] if found else []
+        return (
+            found
+            or [
+                f"{first}·{rest}"
+                for cut in range(1, len(word) if len(word) <= _LONGEST else 0)
+                if word[cut].isalpha()
+                for first in self._values(word[:cut])
+                for rest in self._cut(word[cut:], star, bracket, timed)
+            ][:2]
+        )
 
     def _values(self, word: str) -> list[str]:
         """What one name can stand for. The model's own names and the abbreviations come first."""
-        if word in self._own:
-            return [word]
         letters = _letters(word)
         own = [name for name in self._own if _letters(name) == letters]
-        if self._knows(word) and (not own or spelled(word) in map(spelled, own)):
+        if word in own or (self._knows(word) and spelled(word) in map(spelled, own or [word])):
             return [word]
-        if own or letters not in _MEASURES:
+        if own or letters not in MEASURES:
             return own or ["exp(1)"] * (word == "e")
-        return [k for k in self._notation.system.measures if re.search(_MEASURES[letters], k)]
-
-    def _functions(self, word: str) -> list[str]:
-        notation = self._notation
-        known = *FUNCTIONS, *EXTREMES, *OF_TIME, *notation.stars, *notation.functions
-        return [word] if word in known else [k for k in known if _letters(k) == _letters(word)]
+        return [k for k in self._notation.system.measures if re.search(MEASURES[letters], k)]

@@ -11,7 +11,7 @@ import pprint
 import re
 from collections.abc import Iterator
 from importlib.resources import files
-from itertools import chain, count
+from itertools import count
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -19,7 +19,7 @@ from latex2mathml.converter import convert
 from ...files.modelfile import plain_declaration
 from ...model import System
 from ...typeset.document import Document
-from ...typeset.maths import Equations, width
+from ...typeset.maths import TAG, Equations, width
 from ...typeset.pdflatex import for_pdflatex, unsettable
 from ...typeset.table import Table, text_of
 from ...typeset.words import escaped, in_html
@@ -39,8 +39,7 @@ h2 { margin-top: 2rem; border-bottom: 1px solid #8884; }
 img { max-width: 100%; height: auto; }
 .rm-equations td { padding: 0.3em 0.15em; vertical-align: baseline; }
 .rm-equations td:first-child { text-align: right; }
-.rm-equations .rm-number { width: 100%; text-align: right; }
-.rm-equations td { white-space: nowrap; }
+.rm-equations td:last-child { width: 100%; text-align: right; }
 math { math-style: normal; font-size: 1.1em; }
 """
 _SHOWN = {"text/html": "_repr_html_", "text/latex": "_repr_latex_", "image/svg+xml": "_repr_svg_"}
@@ -85,15 +84,16 @@ def _html(value: Any) -> str:
         case Document():
             return value.html(convert, _html)
         case Equations():
-            rows = "".join(
-                f"<tr><td>{convert(left) if left else ''}</td><td>{convert(right)}</td>"
-                + (f'<td class="rm-number">({value.numbers[k]})</td>' if k in value.numbers else "")
-                + "</tr>\n"
-                for k, (left, right) in enumerate(value.lines)
-            )
+            rows = "".join(_row(left, *TAG.split(right)) for left, right in value.lines)
             table = f'<table class="rm-equations" role="presentation">{rows}</table>'
             return f'<div class="rm-scroll" tabindex="0">{table}</div>'
     return value._repr_html_()
+
+
+def _row(left: str, right: str, number: str = "", _: str = "") -> str:
+    """A line of an equation."""
+    cells = left and convert(left), convert(right), number and f"({number})"
+    return f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"
 
 
 def _notebook(model: System, sections: Sections) -> str:
@@ -173,9 +173,7 @@ def _latex(model: System, value: Any) -> str:
         case str():
             return escaped(value)
         case Equations() | Document():
-            blocks = chain(*value.sections.values()) if isinstance(value, Document) else [value]
-            lines = chain(*(block.lines for block in blocks if isinstance(block, Equations)))
-            if any(width(left + right) > _WIDEST for left, right in lines):
+            if any(width(line) > _WIDEST for line in re.findall(r".* &[=\\].*", value.source())):
                 return "Left out: a formula is far too wide for a page. It is in the HTML report."
             return value.source()
         case Table():

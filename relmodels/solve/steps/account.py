@@ -352,20 +352,18 @@ class Account:
         """Each gets the next number. If ``packed``, equal right sides are written once."""
         groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines)).values()
         room = PAGE - max((width(group[0][0].latex) for group in groups), default=0)
-        texts, rows, numbers = [], [], {}
+        texts, rows = [], []
         for group, number in zip(groups, self._numbers, strict=False):
             lefts, right = [left for left, _ in group], group[0][1]
             if isinstance(right, list):
-                text = " + ".join(term.text for term in right) or "0"
-                first, *rest = [term.latex for term in right] or ["0"]
-                pieces = [first, *(" + " + term for term in rest)]
+                text, sum_ = _joined_by(" + ", "\n + ", *right or [Both("0", "0")])
+                pieces = sum_.splitlines()
             else:
                 text, pieces = plain(right), latex_terms(right, self._symbols.latex)
             texts.append(numbered(" = ".join([*(left.text for left in lefts), text]), number))
-            pieces = [*(f"{left.latex} = " for left in lefts[1:]), *pieces]
-            rows += broken(lefts[0].latex, pieces, room)
-            numbers[len(rows) - 1] = number
-        return Equations(tuple(rows), "\n".join(texts), numbers)
+            pieces[-1] += rf" \tag{{{number}}}"
+            rows += broken(lefts[0].latex, [*(f"{x.latex} = " for x in lefts[1:]), *pieces], room)
+        return Equations(tuple(rows), "\n".join(texts))
 
     def _defined(self, symbols: Iterable[sympy.Symbol]) -> list[Equality]:
         """The definitions of those of some symbols that have not been shown yet."""
