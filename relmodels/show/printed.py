@@ -39,8 +39,8 @@ def _stacked(latex: str) -> str:
 
 def _changed(line: str, other: str) -> set[int]:
     """Where each token starts that `difflib` cannot match with one of the other line."""
-    mine, theirs = ([text[t.start : t.end] for t in tokens(text, True)] for text in (line, other))
-    starts = [token.start for token in tokens(line, True)]
+    mine, theirs = ([text[t.start : t.end] for t in tokens(text)] for text in (line, other))
+    starts = [token.start for token in tokens(line)]
     changed = set(starts)
     for first, _, size in SequenceMatcher(None, mine, theirs, autojunk=False).get_matching_blocks():
         changed.difference_update(starts[first : first + size])
@@ -115,7 +115,7 @@ def typeset(line: str, names: Mapping[str, str], other: str = "", left: str | No
 
     # Each side is read in its place in the line, so that the marks fit.
     first, *rest = (
-        written(tree(" " * side.start() + side[0], True)) for side in re.finditer("[^=]+", line)
+        written(tree(" " * side.start() + side[0])) for side in re.finditer("[^=]+", line)
     )
     pieces = f" ={_BREAK} ".join(rest).split(_BREAK)
     return broken(left or first.replace(_BREAK, ""), pieces, _WIDTH)

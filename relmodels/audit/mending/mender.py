@@ -135,12 +135,12 @@ def _written_out(text: str, in_full: dict[str, str]) -> str:
     """A text with its abbreviations put in. One that would be too long or deep to read stays."""
     parts = [
         (start, end, f"({in_full[normal(word)]})")
-        for _, word, start, end in tokens(text, True)
+        for _, word, start, end in tokens(text)
         if normal(word) in in_full
     ]
     whole = spliced(text, parts)
     try:
-        tree(whole, True)
+        tree(whole)
     except ModelError:
         return text
     return whole
@@ -148,7 +148,7 @@ def _written_out(text: str, in_full: dict[str, str]) -> str:
 
 def _search(text: str, wanted: float, value: Value, alike: Alike) -> Iterator[Mending]:
     """The edits that give a formula the ``wanted`` value: the fewest first, then the slightest."""
-    whole = tree(text, True)
+    whole = tree(text)
     nodes = whole.walk()
     allowed = MAX_WORK // max(len(nodes), 300)
     # The single edits may take a quarter of the work, which leaves room for two and three.
@@ -186,7 +186,7 @@ def _rebracketed(
 ) -> Iterator[Candidate]:
     for edit in brackets:
         with suppress(ModelError):
-            if _near(_evaluate(tree(spliced(text, edit.splices), True), value, []), wanted):
+            if _near(_evaluate(tree(spliced(text, edit.splices)), value, []), wanted):
                 yield [edit]
 
 

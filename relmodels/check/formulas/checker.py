@@ -18,7 +18,6 @@ from ...model import (
     System,
     Values,
     compiled,
-    tokens,
     tree,
 )
 from ...solve.arithmetic.balls import of_expression
@@ -29,7 +28,7 @@ from ..verdict import Record
 from .comparison import Difference, compare
 from .markup import unmarked
 from .notation import Notation
-from .reading import MEASURES, Reader
+from .reading import MEASURES, plain
 from .truth import Truth, truths
 
 _LARGER = 1, 2, 3
@@ -79,7 +78,7 @@ class Checker:
         """An expression with its abbreviations written out, and each name in its one spelling."""
         notation, measures = self.notation, self._system.measures
         steps: list[Step] = []
-        for kind, item in compiled(text, tree(text, True)).steps:
+        for kind, item in compiled(text, tree(text)).steps:
             if isinstance(item, Query):
                 known = [*measures, notation.variables[0]]
                 steps += measures.checked(self._system.scope.read(item, measures=known)).steps
@@ -110,34 +109,22 @@ class Checker:
             return bool(self._find(name, called))
         return False
 
-    def _steps(self, text: str) -> list[tuple[Step, ...]]:
-        return [self.read(side).steps for side in text.split("=")]
+    def _plain(self, printed: str) -> str:
+        own = [*self.notation.declared, *self._abbreviations]
+        return plain(printed, self.notation, own, self._knows)
 
-    def reading(self, printed: str) -> tuple[str, ModelError | None]:
-        """A text as the parser takes it, and the objection if it has a second reading.
-
-        What the parser takes as it stands keeps that meaning. It has a second reading if print
-        would mean something else by it, as by ``q01*(s)``.
-        """
-        reader = Reader(self.notation, self._abbreviations, self._knows)
-        try:
-            typed = self._steps(printed)
-        except ModelError:
-            return reader.plain(printed), None
-        try:
-            if self._steps(plain := reader.plain(printed)) != typed:
-                raise ModelError(
-                    f"{printed} could be meant as it stands, or as {plain}; write the second, or "
-                    "the first without brackets round a single name or number"
-                )
-        except ModelError as objection:
-            return printed, objection
-        return printed, None
+    def reading(self, printed: str) -> str:
+        """A text as the parser takes it. What it takes as it stands keeps that meaning."""
+        with suppress(ModelError):
+            for side in printed.split("="):
+                self.read(side)
+            return printed
+        return self._plain(printed)
 
     def defines(self, line: str) -> str | None:
         """Take a line as the definition of a new name or of a letter like ``A_i``, and name it."""
-        left, *rest = (normal(side) for side in unmarked(line).split("="))
-        if len(rest) != 1 or [token.kind for token in tokens(left, True)] != ["name"]:
+        left, *rest = map(normal, unmarked(line).split("="))
+        if len(rest) != 1 or not re.fullmatch(r"[^\W\d][\w']*", left):
             return None
         if left.endswith("_i") and re.fullmatch(r"\w+_i", rest[0]):
             self._letters[left[:-2]] = rest[0][:-2]
@@ -145,9 +132,8 @@ class Checker:
             return None
         else:
             right = line.partition("=")[2].strip()
-            text, objection = self.reading(right)
-            if objection or text != right:
-                warnings.warn(f"{objection or f'{left} is read as {text}'}", stacklevel=3)
+            if (text := self.reading(right)) != right:
+                warnings.warn(f"{left} is read as {text}", stacklevel=3)
             self._abbreviations[left] = self.read(text)
         self._unused.add(left)
         return left
@@ -190,15 +176,18 @@ class Checker:
 
     def check(self, line: str, item: str = "formula") -> Claim:
         """The verdict on ``"symbol = expression"``."""
-        text, objection = self.reading(line)
+        text = self.reading(line)
         sides = self.sides(text)
         names = {name for side in sides for name in side.names}
         wrong, at = self.verdict(sides)
         absent = self.notation.absent & names
         if wrong or absent:
             self.notation.refuse_states(text)
-        if wrong and objection:
-            raise objection
+        if wrong and not self.verdict(self.sides(other := self._plain(line)))[0]:  # as q01*(s)
+            raise ModelError(
+                f"{line} is wrong as it stands, and right if it is read as {other}; write that, or "
+                "else leave out the brackets round a single name or number"
+            )
         for name in sorted(absent):
             warnings.warn(f"the model has no move {name}, so that is taken as 0", stacklevel=3)
         named = " = ".join(x.names[0] if self._is_name(x) else x.text for x in sides[:-1])

@@ -25,7 +25,7 @@ from ...solve.precise import Forms
 from ...solve.steps.limits import Entry, Row
 from ...solve.symbolic.periods import Curve, MemorylessPeriod
 from ...solve.symbolic.symbols import Symbols
-from ...typeset.letters import normal, spelled
+from ...typeset.letters import spelled
 
 
 @cache
@@ -171,9 +171,7 @@ class Notation(Forms):
         Balance equations call a state by its number, or by the values of a family's variables.
         """
         states = {re.sub(r"\D", "", state): state for state in self.system.states}
-        names = [
-            k for k in re.findall(r"\bP_?\{?[\d_,]*\d\}?", normal(text)) if k not in self.declared
-        ]
+        names = [k for k in re.findall(r"\bP[\d_{,]*\d\}?", text) if k not in self.declared]
         meant = [states.get(_bare(name)[1:]) for name in names]
         if names and all(meant):
             raise ModelError(
@@ -184,8 +182,7 @@ class Notation(Forms):
 
     def cautions(self, names: Collection[str]) -> Iterator[str]:
         """Where a formula's symbols may mean something else to its author than they do here."""
-        system, own = self.system, (*self.declared, *self.variables)
-        used = {name for name in names if name not in own and name not in system.measures}
+        system, used = self.system, set(names).difference(self.declared, self.variables)
         if not used:
             return
         for name, clock in system.clocks.items():

@@ -7,7 +7,7 @@ dots that stay are the products without a sign, and each is searched for a secon
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
 
 from ...model import ModelError
@@ -26,7 +26,8 @@ _OPERAND = r"""(?x)
     | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # or a number, or a bracket
 """
 _REFUSED = {
-    r"\\otimes|\\odot|[⊗⊙©Ⓢ]": r"the convolution \g<0> is not read; give the equation in transforms",
+    r"([^\W\d][\w']{20})[\w']{100}": r"\1... is too long to be cut into names; write its products with *",
+    r"\\otimes|\\odot|[⊗⊙©Ⓢ]": r"the convolution \g<0> is not read; write it in transforms",
     r"\\[a-zA-Z]+": r"the LaTeX \g<0> is not read, or its braces are incomplete",
     "[ʰ-ʸˡ-ˣᴬ-ᵡᶜ-ᶿⁱⁿ]": r"write the raised letter \g<0> after ^",
     r"=[^=]*(?:[\w)\]}]\s\s|[,;]|\s1\s)\s*([^\W\d][\w']*)\s*=": (
@@ -41,12 +42,12 @@ _REFUSED = {
     ),
 }
 """What would be misread if it went on, and why."""
-_LONGEST = 80
-"""Characters in a word that is cut into names."""
-_PRODUCTS = {r"(^|[-+*/^,=(\[{]\s*)·": r"\1", r"\s+·": "·"}
-"""They leave only the dots between two operands."""
+_PRODUCTS = {r"[\[{]": "(", r"[\]}]": ")", r"(^|[-+*/^,=(]\s*)·": r"\1", r"\s+·": "·"}
+"""They make all brackets round, and leave only the dots between two operands."""
+_GROUP = BRACED.replace("{", "(").replace("}", ")")
+_PART = rf"-?[\w.'⁻]*(?:{_GROUP}[⁰¹²³⁴-⁹⁻]*)?"
 _TWO_READINGS = {
-    r"([\w']*\S)·(\d[\d.]*)": r"\1 \2 could be a power or a product; write \1^\2 or \1*\2",
+    r"(\([^()]*\)|[\w']+|\S)·(\d[\d.]*)": r"\1 \2 could be a power or a product; write \1^\2 or \1*\2",
     r"([\w']+)·\(([\w.]+)\)": (
         r"\1(\2) could be a product, or a function that is not known; write \1*\2 for the product"
     ),
@@ -57,30 +58,20 @@ _TWO_READINGS = {
     r"\^\s*(-[\w.]+|[^\W\d]\w*|(?<=exp\(1\)\^)\d+)·(\w+|\S)": (
         r"\2 could be in the exponent or not; write ^(\1*\2) or ^(\1)*\2"
     ),
-}
-"""Where a dot may be no product, as in a flattened power, and what to write."""
-_PART = rf"-?[\w.'⁻]*(?:{BRACED}[⁰¹²³⁴-⁹⁻]*)?"
-_DIVISOR = {
     rf"/\s*({_PART}(?:\s*(?:\^|\*\*)\s*{_PART})*)·({_PART})": (
         r"\2 could be above or below the stroke; write /(\1*\2) or /\1*\2"
-    )
+    ),
+    rf"(?!{_GROUP})\(": "its brackets do not pair, or are nested too deep for a formula as printed",
 }
-"""The same for ``a/bc``. It is searched with braces for all brackets."""
-_PLAIN = {
-    r"[\[{]": "(",
-    r"[\]}]": ")",
-    "·": "*",
-    r"exp\(1\)\^\(": "exp(",
-    r"(?<![\w'])\(([\w'.]+)\)": r"\1",
-}
-"""Brackets become round, and those round a single name go."""
+"""Where a dot may be no product, as in a flattened power or in ``a/bc``, and what to write."""
+_PLAIN = {"·": "*", r"exp\(1\)\^\(": "exp(", r"(?<![\w'])\(([\w'.]+)\)": r"\1", "  ": " "}
+"""The dots become signs, and brackets round a single name go."""
 
 
 def _refuse_any(text: str, reasons: dict[str, str]) -> None:
-    """Refuse a text that has one of some patterns."""
     for pattern, why in reasons.items():
         if found := re.search(pattern, text):
-            raise ModelError(found.expand(why).translate(str.maketrans("{}·", "()*")))
+            raise ModelError(found.expand(why).replace("·", "*"))
 
 
 def _letters(name: str) -> str:
@@ -88,58 +79,53 @@ def _letters(name: str) -> str:
     return spelled(name).replace("_", "")
 
 
-class Reader:
-    """``defined`` are the abbreviations. ``knows`` tells a name, or with True a function."""
+def plain(printed: str, notation: Notation, own: list[str], knows: Callable[..., bool]) -> str:
+    """An equation or an expression, with every sign written.
 
-    def __init__(
-        self, notation: Notation, defined: Iterable[str], knows: Callable[..., bool]
-    ) -> None:
-        self._notation, self._own, self._knows = notation, [*notation.declared, *defined], knows
-        self._cut = cache(self._products)
+    ``own`` has the model's names and the abbreviations, which come first. ``knows`` says whether
+    the parser takes a word as a name, or with True as a function.
+    """
 
-    def plain(self, printed: str) -> str:
-        """An equation or an expression, with every sign written."""
-        t, s = self._notation.variables
-        text = unmarked(printed)
-        _refuse_any(text, _REFUSED)
-        text = rewritten(re.sub(_OPERAND % (s, t), self._dotted, text), _PRODUCTS)
-        _refuse_any(text, _TWO_READINGS)
-        _refuse_any(text.translate(str.maketrans("([])", "{{}}")), _DIVISOR)
-        return rewritten(text, _PLAIN)
+    def values(word: str) -> list[str]:
+        """What one name can stand for."""
+        letters = _letters(word)
+        alike = [name for name in own if _letters(name) == letters]
+        if word in own or (knows(word) and spelled(word) in map(spelled, alike or [word])):
+            return [word]
+        if alike or letters not in MEASURES:
+            return alike or (["exp(1)"] if word == "e" else [])
+        return [k for k in notation.system.measures if re.search(MEASURES[letters], k)]
 
-    def _dotted(self, operand: re.Match[str]) -> str:
+    @cache
+    def products(word: str, star: str, bracket: str, timed: str) -> list[str]:
+        """Up to two readings of a word and what follows it. A whole name is never cut."""
+        found = [name + star + (bracket and "·" + bracket) for name in values(word)]
+        function = word + "_star" if star else word
+        if bracket and knows(function, True):
+            return [function + bracket] + ([] if timed else found)
+        if found and star and bracket[1:] and word not in notation.declared:  # q01*(s) is q01
+            return [word]
+        return (
+            found
+            or [
+                f"{first}·{rest}"
+                for cut in range(1, len(word))
+                if word[cut].isalpha()
+                for first in values(word[:cut])
+                for rest in products(word[cut:], star, bracket, timed)
+            ][:2]
+        )
+
+    def dotted(operand: re.Match[str]) -> str:
         """An operand as its factors. A word that is not known stays, for the parser to refuse."""
-        first, *others = self._cut(*operand.groups("")) or [operand[0]]
+        first, *others = products(*operand.groups("")) or [operand[0]]
         if others:
             both = f"{first} or {others[0]}".replace("*·", "*").replace("·", "*")
             raise ModelError(f"{operand[0]} could be {both}; write the one that is meant")
         return "·" + first
 
-    def _products(self, word: str, star: str, bracket: str, timed: str) -> list[str]:
-        """Up to two readings of a word and what follows it. A whole name is never cut."""
-        function = word + "_star" if star else word
-        found = [name + star + (bracket and "·" + bracket) for name in self._values(word)]
-        if bracket and self._knows(function, True):
-            return [function + bracket] + ([] if timed else found)
-        if star and bracket[1:] and word not in self._notation.declared:  # as q01*(s) is q01
-            found = [word] if found else []
-        return (
-            found
-            or [
-                f"{first}·{rest}"
-                for cut in range(1, len(word) if len(word) <= _LONGEST else 0)
-                if word[cut].isalpha()
-                for first in self._values(word[:cut])
-                for rest in self._cut(word[cut:], star, bracket, timed)
-            ][:2]
-        )
-
-    def _values(self, word: str) -> list[str]:
-        """What one name can stand for. The model's own names and the abbreviations come first."""
-        letters = _letters(word)
-        own = [name for name in self._own if _letters(name) == letters]
-        if word in own or (self._knows(word) and spelled(word) in map(spelled, own or [word])):
-            return [word]
-        if own or letters not in MEASURES:
-            return own or ["exp(1)"] * (word == "e")
-        return [k for k in self._notation.system.measures if re.search(MEASURES[letters], k)]
+    text = unmarked(printed)
+    _refuse_any(text, _REFUSED)
+    text = rewritten(re.sub(_OPERAND % notation.variables[::-1], dotted, text), _PRODUCTS)
+    _refuse_any(text, _TWO_READINGS)
+    return rewritten(text, _PLAIN)

@@ -22,15 +22,10 @@ PATH = re.compile(r"([pPqQm])_\{(\w+, ?|\w)(\w+)\}\^\{\(([\w, ]+)\)\}")
 _TYPOGRAPHY = str.maketrans("−–×·⋅∗÷′’", "--****/''")
 _LOWERED = str.maketrans(SUPERSCRIPTS, "0123456789")
 _SIGNS = {"**": "^", "[": "(", "{": "(", "]": ")", "}": ")"}
-_PLAIN, _PRINTED = (
-    re.compile(
-        r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-        rf"|(?P<name>{name})|(?P<raised>⁻?[{SUPERSCRIPTS}]+)|(?P<sign>\*\*|{sign})"
-    )
-    for name, sign in (
-        (NAME.pattern, r"[<>=!]=|\S"),
-        (rf"{PATH.pattern}|{NAME.pattern}(?:'[^\W{SUPERSCRIPTS}]*|(?<=_)\{{[\w, ]+\}})*", r"\S"),
-    )
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{PATH.pattern}|{NAME.pattern}(?:'[^\W{SUPERSCRIPTS}]*|(?<=_)\{{[\w, ]+\}})*)"
+    rf"|(?P<raised>⁻?[{SUPERSCRIPTS}]+)|(?P<sign>\*\*|[<>=!]=|\S)"
 )
 _OPERATORS = {
     "or": "or",
@@ -82,10 +77,10 @@ def refuse(text: str, why: str) -> NoReturn:
     raise ModelError(f"cannot read {quoted(text)}: {why}")
 
 
-def tokens(text: str, printed: bool = False) -> list[Token]:
-    """In a ``printed`` formula, a name may hold primes, a subscript in braces, and a `PATH`."""
+def tokens(text: str) -> list[Token]:
+    """A name may hold primes, a subscript in braces, and a `PATH`. No model can declare one so."""
     found = []
-    for match in (_PRINTED if printed else _PLAIN).finditer(text.translate(_TYPOGRAPHY)):
+    for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY)):
         kind, word, (start, end) = match.lastgroup or "", match[0], match.span()
         if kind == "raised":
             signs = "^-" if word[0] == "⁻" else "^"
@@ -95,11 +90,11 @@ def tokens(text: str, printed: bool = False) -> list[Token]:
     return found
 
 
-def tree(text: str, printed: bool = False, condition: bool = False) -> Node:
+def tree(text: str, *, condition: bool = False) -> Node:
     """Read an expression, or a ``condition``."""
     if len(text) > MAX_LENGTH:
         raise ModelError(f"{quoted(text)} is longer than {MAX_LENGTH:,} characters")
-    parser = _Parser(text, tokens(text, printed), 0 if condition else _SUM)
+    parser = _Parser(text, tokens(text), 0 if condition else _SUM)
     whole = parser.part(parser.loosest, 0)
     kind, word, *_ = parser.waiting[-1]
     if kind in ("name", "number") or word == "(":
