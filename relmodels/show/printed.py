@@ -40,11 +40,9 @@ def _stacked(latex: str) -> str:
 def _changed(line: str, other: str) -> set[int]:
     """Where each token starts that `difflib` cannot match with one of the other line."""
     mine, theirs = ([text[t.start : t.end] for t in tokens(text)] for text in (line, other))
-    starts = [token.start for token in tokens(line)]
-    changed = set(starts)
-    for first, _, size in SequenceMatcher(None, mine, theirs, autojunk=False).get_matching_blocks():
-        changed.difference_update(starts[first : first + size])
-    return changed
+    changes = SequenceMatcher(None, mine, theirs, autojunk=False).get_opcodes()
+    found = tokens(line)
+    return {token.start for how, a, b, *_ in changes if how != "equal" for token in found[a:b]}
 
 
 def typeset(line: str, names: Mapping[str, str], other: str = "", left: str | None = None) -> Lines:

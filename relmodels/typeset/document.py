@@ -16,6 +16,8 @@ _SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "
 _SIGNS |= {"ge": "≥", "geq": "≥", "le": "≤", "leq": "≤", "dots": "…", "cdots": "…", "times": "×"}
 COLUMNS = 80
 """The width of plain text."""
+_LINE = r" *(.{1,68}$|.{1,68}(?= [-+=⊙⊗] )|.{0,67}[\w)](?=[*/][\w(])|.{1,68})"
+"""What fits between the indent and the number: all, or else up to a term, or else up to a factor."""
 
 
 class Both(NamedTuple):
@@ -56,12 +58,8 @@ def _mathematics(dollars: str) -> Both:
 
 def numbered(equation: str, number: int) -> str:
     """An equation in plain text. It goes on before an operator, and its number ends it."""
-    spaced = re.sub(r"\S{30,}?[\w)](?=[*/][\w(]\S{20})", r"\g<0> ", equation)  # in a long product
-    tied = re.sub(" (?![-+=*/⊙⊗])", "\xa0", spaced)
-    *lines, last = textwrap.wrap(
-        tied, COLUMNS - 8, subsequent_indent="    ", break_on_hyphens=False
-    )
-    return "\n".join([*lines, last + f"({number})".rjust(COLUMNS - len(last))]).replace("\xa0", " ")
+    text = "\n    ".join(re.findall(_LINE, equation))
+    return text + f"({number})".rjust(COLUMNS - len(text.splitlines()[-1]))
 
 
 def displayed_html(equations: Equations) -> str:

@@ -27,6 +27,13 @@ BRACED = r"\{[^{}]*\}"
 """A group in braces, with up to eight more levels of them inside."""
 for _ in range(8):
     BRACED = rf"\{{(?:[^{{}}]|{BRACED})*\}}"
+_INSIDE = rf"\{{((?:[^{{}}]|{BRACED})*)\}}"
+_FLAT = {
+    rf"\\frac{_INSIDE}{_INSIDE}": r"\\left(\1\\right) /\\left(\2\\right)",
+    rf"\be\^{_INSIDE}": r"\\exp\\left(\1\\right)",
+    r"\\begin\{array\}\{l\}(.*?) \\\\ \{\}(.*?)\\end\{array\}": r"\1\2",
+}
+"""What cannot be cut, and how it is written instead if it is too wide."""
 
 Lines = list[tuple[str, str]]
 """The lines of some equations in LaTeX, each as its left side and what follows it."""
@@ -176,24 +183,17 @@ def latex_terms(expression: sympy.Expr, names: Mapping[str, str] | None = None) 
 
 
 def _pieces(term: str) -> list[str]:
-    """A term that would fill most of a line, cut before each sign or factor outside its braces.
-
-    A wide fraction is first written with a stroke, and brackets no longer have to pair in a line.
-    """
-
-    def stroked(part: re.Match[str]) -> str:
-        if width(part[0]) <= _WIDEST_TERM:
-            return part[0]
-        return "/".join(rf"\left({side[1:-1]}\right) " for side in part.groups())
-
+    """A term, cut before each sign or factor outside its braces if it would fill most of a line."""
+    for pattern, flat in _FLAT.items():
+        for part in re.finditer(pattern, term):
+            if width(part[0]) > _WIDEST_TERM:
+                return _pieces(term.replace(part[0], part.expand(flat)))
     if width(term) <= _WIDEST_TERM:
         return [term]
-    flat = re.sub(rf"\\frac({BRACED})({BRACED})", stroked, term)
-    if flat != term:
-        return _pieces(flat)
-    flat = re.sub(r"\\(?:begin|end)\{array\}(?:\{l\})?|\\\\ \{\}", "", flat)
-    flat = re.sub(r"\\(l)eft(?=[(\[])|\\(r)ight(?=[)\]])", r"\\big\1\2", flat)
-    return re.findall(rf"(?:{BRACED}|[-+] |\\odot |\\, |\S)+ *", flat)
+    term = re.sub(r"\\(l)eft(?=[(\[])|\\(r)ight(?=[)\]])", r"\\big\1\2", term)  # these need no pair
+    return re.findall(
+        rf"(?:{BRACED}|[-+] |\\odot |\\, |\D(?<! )|\d{{1,30}}(?!\d))+ *|\d{{30}}", term
+    )
 
 
 def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> Lines:

@@ -123,11 +123,12 @@ class Checker:
 
     def defines(self, line: str) -> str | None:
         """Take a line as the definition of a new name or of a letter like ``A_i``, and name it."""
-        left, *rest = map(normal, unmarked(line).split("="))
-        if len(rest) != 1 or not re.fullmatch(r"[^\W\d][\w']*", left):
+        found = re.fullmatch(r"([^\W\d][\w']*)\s*=\s*(?:(\w+)_i|[^=]*)", normal(unmarked(line)))
+        if not found:
             return None
-        if left.endswith("_i") and re.fullmatch(r"\w+_i", rest[0]):
-            self._letters[left[:-2]] = rest[0][:-2]
+        left, meaning = found.groups()
+        if meaning and left.endswith("_i"):
+            self._letters[left[:-2]] = meaning
         elif left in self._abbreviations or self._knows(left):
             return None
         else:

@@ -33,10 +33,10 @@ def _bare(name: str) -> str:
     """One spelling for ``P_{01}`` and ``p01``, and for ``μ'1``, ``mu1'`` and ``cycle1``."""
     word = re.sub(r"[_{}, ]", "", PATH.sub(r"\1\2\4\3", spelled(name)))
     word = re.sub(r"^mu(?='|\w+'$)'?(\w+)'?$", r"cycle\1", word)
-    return re.sub("^P", "p", word)
+    return re.sub("^P(?=..)", "p", word)
 
 
-def _meant(name: str, known: Collection[str]) -> str | None:
+def meant(name: str, known: Collection[str]) -> str | None:
     """The known name that has this spelling. One that ends in an underscore has no other."""
     if name in known:
         return name
@@ -138,7 +138,7 @@ class Notation(Forms):
             return name
         known = self.declared
         with suppress(Unsupported):
-            if found := _meant(name, {*self.quantities, *self.curves, *self.unknowns}):
+            if found := meant(name, {*self.quantities, *self.curves, *self.unknowns}):
                 return found
             if self._is_absent(_bare(name)):
                 self.absent.add(name)
@@ -151,10 +151,9 @@ class Notation(Forms):
         if name in self.stars or name in ("neg", *FUNCTIONS, *EXTREMES, *OF_TIME):
             return name
         with suppress(Unsupported):
-            if found := _meant(name, {*self.stars, *self.functions}):
+            if found := meant(name, {*self.stars, *self.functions}):
                 return found
-        known = [*FUNCTIONS, *(star for star, (_, order) in self.stars.items() if order < 2)]
-        raise ModelError(f"{unknown('function', name, known)}; write products with *")
+        raise ModelError(unknown("function", name, [*FUNCTIONS, *self.stars]))
 
     def _is_absent(self, name: str) -> bool:
         """Whether a name is that of a direct move which the model does not have."""
@@ -172,12 +171,12 @@ class Notation(Forms):
         """
         states = {re.sub(r"\D", "", state): state for state in self.system.states}
         names = [k for k in re.findall(r"\bP[\d_{,]*\d\}?", text) if k not in self.declared]
-        meant = [states.get(_bare(name)[1:]) for name in names]
-        if names and all(meant):
+        named = [states.get(_bare(name)[1:]) for name in names]
+        if names and all(named):
             raise ModelError(
                 f"{names[0]} could be a transition probability or the probability of state "
-                f"{meant[0]}; write {_bare(names[0])} for the first, and for the second give the "
-                f"model a measure for each state, as in {names[0]}: {{time_in: ['{meant[0]}']}}"
+                f"{named[0]}; write {_bare(names[0])} for the first, and for the second give the "
+                f"model a measure for each state, as in {names[0]}: {{time_in: ['{named[0]}']}}"
             )
 
     def cautions(self, names: Collection[str]) -> Iterator[str]:

@@ -11,10 +11,9 @@ from collections.abc import Callable
 from functools import cache
 
 from ...model import ModelError
-from ...typeset.letters import spelled
 from ...typeset.maths import BRACED
 from .markup import rewritten, unmarked
-from .notation import Notation
+from .notation import Notation, meant
 
 MEASURES = {"A0": "^availability$", "T0": "^mtsf$", "B0": "busy", "V0": "visit"}
 """The papers' symbols, and how the name of each one's measure is known."""
@@ -26,7 +25,7 @@ _OPERAND = r"""(?x)
     | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # or a number, or a bracket
 """
 _REFUSED = {
-    r"([^\W\d][\w']{20})[\w']{100}": r"\1... is too long to be cut into names; write its products with *",
+    r"\b([^\W\d]\w{20})\w{100}": r"\1... is too long to be cut into names; write its signs",
     r"\\otimes|\\odot|[⊗⊙©Ⓢ]": r"the convolution \g<0> is not read; write it in transforms",
     r"\\[a-zA-Z]+": r"the LaTeX \g<0> is not read, or its braces are incomplete",
     "[ʰ-ʸˡ-ˣᴬ-ᵡᶜ-ᶿⁱⁿ]": r"write the raised letter \g<0> after ^",
@@ -61,7 +60,7 @@ _TWO_READINGS = {
     rf"/\s*({_PART}(?:\s*(?:\^|\*\*)\s*{_PART})*)·({_PART})": (
         r"\2 could be above or below the stroke; write /(\1*\2) or /\1*\2"
     ),
-    rf"(?!{_GROUP})\(": "its brackets do not pair, or are nested too deep for a formula as printed",
+    rf"(?!{_GROUP})\(": "its brackets do not pair, or are nested over 9 deep; write its signs",
 }
 """Where a dot may be no product, as in a flattened power or in ``a/bc``, and what to write."""
 _PLAIN = {"·": "*", r"exp\(1\)\^\(": "exp(", r"(?<![\w'])\(([\w'.]+)\)": r"\1", "  ": " "}
@@ -74,11 +73,6 @@ def _refuse_any(text: str, reasons: dict[str, str]) -> None:
             raise ModelError(found.expand(why).replace("·", "*"))
 
 
-def _letters(name: str) -> str:
-    """One spelling for ``λ_1`` and ``lambda1``."""
-    return spelled(name).replace("_", "")
-
-
 def plain(printed: str, notation: Notation, own: list[str], knows: Callable[..., bool]) -> str:
     """An equation or an expression, with every sign written.
 
@@ -88,13 +82,11 @@ def plain(printed: str, notation: Notation, own: list[str], knows: Callable[...,
 
     def values(word: str) -> list[str]:
         """What one name can stand for."""
-        letters = _letters(word)
-        alike = [name for name in own if _letters(name) == letters]
-        if word in own or (knows(word) and spelled(word) in map(spelled, alike or [word])):
-            return [word]
-        if alike or letters not in MEASURES:
-            return alike or (["exp(1)"] if word == "e" else [])
-        return [k for k in notation.system.measures if re.search(MEASURES[letters], k)]
+        if (name := meant(word, own)) or knows(word):
+            return [name or word]
+        if pattern := MEASURES.get(word.replace("_0", "0")):
+            return [k for k in notation.system.measures if re.search(pattern, k)]
+        return ["exp(1)"] if word == "e" else []
 
     @cache
     def products(word: str, star: str, bracket: str, timed: str) -> list[str]:

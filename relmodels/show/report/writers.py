@@ -19,7 +19,7 @@ from latex2mathml.converter import convert
 from ...files.modelfile import plain_declaration
 from ...model import System
 from ...typeset.document import Document
-from ...typeset.maths import TAG, Equations, width
+from ...typeset.maths import TAG, Equations
 from ...typeset.pdflatex import for_pdflatex, unsettable
 from ...typeset.table import Table, text_of
 from ...typeset.words import escaped, in_html
@@ -55,8 +55,6 @@ _COLUMNS = 6
 """The most columns of a table in a manuscript, beside its first."""
 _CHARACTERS = 85
 """What fits on one line of a table."""
-_WIDEST = 1000
-"""Characters in a line of a formula. At about twice this, TeX stops with an error."""
 
 
 def _page(model: System, sections: Sections) -> str:
@@ -173,8 +171,6 @@ def _latex(model: System, value: Any) -> str:
         case str():
             return escaped(value)
         case Equations() | Document():
-            if any(width(line) > _WIDEST for line in re.findall(r".* &[=\\].*", value.source())):
-                return "Left out: a formula is far too wide for a page. It is in the HTML report."
             return value.source()
         case Table():
             return "\n".join(_longtables(value))

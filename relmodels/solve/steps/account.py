@@ -181,17 +181,14 @@ class Account:
 
     def _sums(self) -> Iterator[Equality]:
         """The p of a period, or of its first stay, add up to 1, and the m to μ' or to μ."""
-        groups = []
-        for _, entries, passing, mu, cycle in self._rows:
-            if entries:
-                groups.append((entries, cycle))
-                if passing:
-                    groups.append(([e for e in entries if len(e.path) == 2] + passing, mu))
         sums = []
-        for some, time in groups:
-            if len(some) > 1:
-                sums.append((sympy.S.One, *(entry.p for entry in some)))
-            sums.append((time, *(entry.m for entry in some)))
+        for _, entries, passing, mu, cycle in self._rows:
+            stay = [e for e in entries if len(e.path) == 2] + passing if entries and passing else []
+            for some, time in ((entries, cycle), (stay, mu)):
+                if len(some) > 1:
+                    sums.append((sympy.S.One, *(entry.p for entry in some)))
+                if some:
+                    sums.append((time, *(entry.m for entry in some)))
         for total, *parts in dict.fromkeys(sums):
             terms = list(map(self._both, parts))
             if len(terms) > _MOST_LEFT:
