@@ -17,7 +17,7 @@ _SIGNS |= {"ge": "≥", "geq": "≥", "le": "≤", "leq": "≤", "dots": "…", 
 COLUMNS = 80
 """The width of plain text."""
 _LINE = r" *(.{1,68}$|.{1,68}(?= [-+=⊙⊗] )|.{0,67}[\w)](?=[*/][\w(])|.{1,68})"
-"""What fits between the indent and the number: all, or else up to a term, or else up to a factor."""
+"""What fits between the indent and the number: all, or up to a term, or up to a factor."""
 
 
 class Both(NamedTuple):

@@ -82,9 +82,7 @@ def for_pdflatex(latex: str) -> str:
 def unsettable(text: str) -> str:
     """The characters of a text that will be shown by their code points."""
     letters = _LETTER.findall(unicodedata.normalize("NFC", text))
-    return "".join(
-        c for letter in letters if not _set(letter) for c in letter if not " " <= c <= "~"
-    )
+    return re.sub("[ -~]", "", "".join(letter for letter in letters if not _set(letter)))
 
 
 def _code_points(letter: str) -> str:

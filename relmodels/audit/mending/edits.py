@@ -84,10 +84,9 @@ def edits(text: str, whole: Node, value: Value, alike: Alike) -> Iterator[Edit]:
                 if name != old.text:
                     kind, new = _kind(old.text, name), value(name + text[old.end : node.end])
                     family = f"{old.text} to {name}"
-                    yield Edit(kind, family, _instead(old, name), node, new, 0, kind == "bar")
-        if node.kind == "name" and old.text[-1] in "23":  # q12 may be q1², flattened
-            power = f"{old.text[:-1]}^{old.text[-1]}"
-            yield Edit("exponent", "flattened", _instead(old, power), node, value(power), 0, True)
+                    yield Edit(
+                        kind, family, _instead(old, name), node, new, 0, kind in ("bar", "exponent")
+                    )
         if node.kind in ("name", "call", "group") and id(node) not in in_power:
             for k in (2, 3):
                 yield Edit("exponent", f"power {k}", _insert(node.end, f"^{k}"), node, 1, k, True)
@@ -101,6 +100,8 @@ def _kind(old: str, new: str) -> str:
     """What the change of one name into another is called."""
     if new == f"{old}_bar":
         return "bar"
+    if "^" in new:
+        return "exponent"
     stems = {re.sub(r"[\d_].*", "", name) for name in (old, new)}
     return "subscript" if len(stems) == 1 else "symbol"
 

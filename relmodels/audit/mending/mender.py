@@ -99,7 +99,8 @@ class Mender(Checker):
         for name, meaning in self._abbreviations.items():
             in_full[name] = _written_out(meaning.text, in_full)
         for text in dict.fromkeys([printed.text, _written_out(printed.text, in_full)]):
-            yield from _search(text, wanted, value, cache(partial(self._alike, text, barred)))
+            with suppress(ModelError):  # written out, it may be too long or too deep to read
+                yield from _search(text, wanted, value, cache(partial(self._alike, text, barred)))
 
     def _value(self, text: str) -> float:
         """An expression at the last of the random points, or NaN if it has no value there."""
@@ -114,36 +115,27 @@ class Mender(Checker):
             stars = self.notation.stars
             transforms = [k for k, (_, order) in stars.items() if order < 2 and word in stars]
             return [*transforms, f"{word}_bar", word.removesuffix("_bar")]
-        read = self.read(word)
-        if not len(read.steps) == len(read.names) == 1:
+        if not self._is_name(read := self.read(word)):
             return []
-        names = self.notation.alike(read.names[0])[:_MOST_NAMES]
-        words = [greek_like(self._spelling(k), formula) for k in names if k not in barred]
-        if word[0] == "P" and read.names[0] != word:  # the formula writes P01 for p01
-            return [re.sub("^p", "P", other) for other in words]
-        return words
-
-    def _spelling(self, name: str) -> str:
-        """A name as this file's letters write it."""
-        for letter, meaning in self._letters.items():
-            if name.startswith(meaning):
-                return letter + name.removeprefix(meaning).lstrip("_")
-        return name
+        (name,) = read.names
+        # Another subscript is written as this one is: P13 beside P01, and A2 beside A1.
+        stem, typed = (
+            name.rstrip("0123456789"),
+            re.sub(r"\d+(?=\D*$)|$", r"\\1", normal(word), count=1),
+        )
+        others = (k for k in self.notation.alike(name)[:_MOST_NAMES] if k not in barred)
+        words = (greek_like(re.sub(rf"^{stem}(\d+)$", typed, k), formula) for k in others)
+        return [*words, re.sub("[23]$", r"^\g<0>", word)]  # q12 may be q1², flattened
 
 
 def _written_out(text: str, in_full: dict[str, str]) -> str:
-    """A text with its abbreviations put in. One that would be too long or deep to read stays."""
+    """A text with its abbreviations put in."""
     parts = [
         (start, end, f"({in_full[normal(word)]})")
         for _, word, start, end in tokens(text)
         if normal(word) in in_full
     ]
-    whole = spliced(text, parts)
-    try:
-        tree(whole)
-    except ModelError:
-        return text
-    return whole
+    return spliced(text, parts)
 
 
 def _search(text: str, wanted: float, value: Value, alike: Alike) -> Iterator[Mending]:

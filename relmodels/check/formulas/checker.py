@@ -31,6 +31,8 @@ from .notation import Notation
 from .reading import MEASURES, plain
 from .truth import Truth, truths
 
+_DEFINITION = r"([^\W\d](?:[\w']|(?<=_)\{[\w, ]+\})*)\s*&?=\s*(?:(\w+)_i|[^=]*)"
+"""A name alone on the left. On the right stands anything, or what a letter means."""
 _LARGER = 1, 2, 3
 """A formula in the size of a family is also tried at sizes that are so much larger."""
 
@@ -123,7 +125,9 @@ class Checker:
 
     def defines(self, line: str) -> str | None:
         """Take a line as the definition of a new name or of a letter like ``A_i``, and name it."""
-        found = re.fullmatch(r"([^\W\d][\w']*)\s*=\s*(?:(\w+)_i|[^=]*)", normal(unmarked(line)))
+        found = re.fullmatch(
+            _DEFINITION, normal(unmarked(line) if "\\" in line or "$" in line else line)
+        )
         if not found:
             return None
         left, meaning = found.groups()
@@ -192,15 +196,16 @@ class Checker:
         for name in sorted(absent):
             warnings.warn(f"the model has no move {name}, so that is taken as 0", stacklevel=3)
         named = " = ".join(x.names[0] if self._is_name(x) else x.text for x in sides[:-1])
-        printed = line.rpartition("=")[2].strip()
-        given = self._system.name, item, named, at.point, printed, at.derived
-        claim = partial(Claim, *given, reading=text if text != line else None)
+        given = self._system.name, item, named, at.point, line.split("=")[-1].strip(), at.derived
+        reading = text if text != line else None
         if not wrong:
-            return claim("reproduced", None, None)
+            return Claim(*given, "reproduced", None, None, reading=reading)
         for caution in self.notation.cautions(names):
             warnings.warn(caution, stacklevel=3)
         cause = "the formula differs from the model"
-        return claim("unexplained", at.printed, cause, laws=dict(at.laws) or None)
+        return Claim(
+            *given, "unexplained", at.printed, cause, laws=dict(at.laws) or None, reading=reading
+        )
 
     def _is_name(self, side: Expression) -> bool:
         return len(side.steps) == len(side.names) == 1 and side.text not in self._abbreviations

@@ -1,7 +1,7 @@
 """A formula in LaTeX, or copied from a page, as one line of plain signs. It needs no model.
 
-A raised star stays as ``^*``; with primes it is the derivative of a transform.
- Braces that are left are brackets.
+A raised star stays as ``^*``, since only the model tells what it is the transform of. Braces that
+are left are brackets.
 """
 
 import re
@@ -10,13 +10,13 @@ from ...model import PATH
 from ...typeset.letters import GREEK, normal
 from ...typeset.maths import BRACED
 
-_LETTER = r"(?<!\\)\\(?:var)?([a-zA-Z]+)|[𝐀-𝟿ℎ″‴]"
-"""A command, which may be a Greek letter, or a letter or primes of a mathematical font."""
+_LETTER = r"(?<!\\)\\(?:var)?([a-zA-Z]+)|[𝐀-𝟿ℎ₀-₉″‴]"
+"""A command, which may be a Greek letter, or a character that has a plainer form."""
 _ARGUMENT = rf"\s*({BRACED}|[^\W_])"
 _RULES = {
     # What only lays the formula out.
-    r"\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|[][()!])": "",
-    r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])|[$&]|\{\}|\\(?=[{}_])": "",
+    r"\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|[][()!])"
+    r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])|[$&]|\{\}|\\(?=[{}_])": "",
     r"\\q?quad|\\eqno|\\hfill|\\\\(?:\[\w+\])?|\t": "  ",
     r"\s*(?:\\[,;: ]|~)\s*": " ",
     r"\\(?:math(?:rm|it)|text(?:rm|it)?|operatorname)\s*\{\s*(\w+)\s*\}": r"\1",
@@ -30,8 +30,8 @@ _RULES = {
     r"\\(exp|log|min|max|sqrt(?!\s*\[))": r" \1",
     r"\\ln|\bln(?=\()": " log",
     # At the end: a full stop, and the equation's number. One like (3a) needs a wide gap.
-    r"(?<![\s.,;])[\s.,;]+$": "",
-    r"(?<=[\w)\]}'])(?:[\s.,;]+\((?:[A-Z]\.)?[1-9][-–.\d]*|[\s.,;]{2,}\([1-9][.\d]*[a-z])\)$": "",
+    r"(?<![\s.,;])[\s.,;]+$|(?<=[\w)\]}'])"
+    r"(?:[\s.,;]+\((?:[A-Z]\.)?[1-9][-.\d]*|[\s.,;]{2,}\([1-9][.\d]*[a-z])\)$": "",
     # A state on the way, as in p11.2, and other subscripts.
     r"(?<!\s)\s+_|_\s+": "_",
     r"([pPqQm])_?(\{)?(\d+,|\d)(\d+)\.(\d+(?:,\d+)*)(?(2)\})": r"\1_{\3\4}^{(\5)}",

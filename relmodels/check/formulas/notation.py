@@ -148,7 +148,7 @@ class Notation(Forms):
 
     def find_function(self, name: str) -> str:
         """The one spelling of a function."""
-        if name in self.stars or name in ("neg", *FUNCTIONS, *EXTREMES, *OF_TIME):
+        if name in ("neg", *self.stars, *FUNCTIONS, *EXTREMES, *OF_TIME):
             return name
         with suppress(Unsupported):
             if found := meant(name, {*self.stars, *self.functions}):

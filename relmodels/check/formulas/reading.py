@@ -46,7 +46,9 @@ _PRODUCTS = {r"[\[{]": "(", r"[\]}]": ")", r"(^|[-+*/^,=(]\s*)·": r"\1", r"\s+�
 _GROUP = BRACED.replace("{", "(").replace("}", ")")
 _PART = rf"-?[\w.'⁻]*(?:{_GROUP}[⁰¹²³⁴-⁹⁻]*)?"
 _TWO_READINGS = {
-    r"(\([^()]*\)|[\w']+|\S)·(\d[\d.]*)": r"\1 \2 could be a power or a product; write \1^\2 or \1*\2",
+    r"(\([^()]*\)|[\w']+|\S)·(\d[\d.]*)": (
+        r"\1 \2 could be a power or a product; write \1^\2 or \1*\2"
+    ),
     r"([\w']+)·\(([\w.]+)\)": (
         r"\1(\2) could be a product, or a function that is not known; write \1*\2 for the product"
     ),
@@ -63,7 +65,7 @@ _TWO_READINGS = {
     rf"(?!{_GROUP})\(": "its brackets do not pair, or are nested over 9 deep; write its signs",
 }
 """Where a dot may be no product, as in a flattened power or in ``a/bc``, and what to write."""
-_PLAIN = {"·": "*", r"exp\(1\)\^\(": "exp(", r"(?<![\w'])\(([\w'.]+)\)": r"\1", "  ": " "}
+_PLAIN = {r"\*?·": "*", r"exp\(1\)\^\(": "exp(", r"(?<![\w'])\(([\w'.]+)\)": r"\1"}
 """The dots become signs, and brackets round a single name go."""
 
 
@@ -97,22 +99,20 @@ def plain(printed: str, notation: Notation, own: list[str], knows: Callable[...,
             return [function + bracket] + ([] if timed else found)
         if found and star and bracket[1:] and word not in notation.declared:  # q01*(s) is q01
             return [word]
-        return (
-            found
-            or [
-                f"{first}·{rest}"
-                for cut in range(1, len(word))
-                if word[cut].isalpha()
-                for first in values(word[:cut])
-                for rest in products(word[cut:], star, bracket, timed)
-            ][:2]
+        splits = (
+            f"{first}·{rest}"
+            for cut in range(1, len(word))
+            if word[cut].isalpha()
+            for first in values(word[:cut])
+            for rest in products(word[cut:], star, bracket, timed)
         )
+        return found or [*splits][:2]
 
     def dotted(operand: re.Match[str]) -> str:
         """An operand as its factors. A word that is not known stays, for the parser to refuse."""
         first, *others = products(*operand.groups("")) or [operand[0]]
         if others:
-            both = f"{first} or {others[0]}".replace("*·", "*").replace("·", "*")
+            both = rewritten(f"{first} or {others[0]}", _PLAIN)
             raise ModelError(f"{operand[0]} could be {both}; write the one that is meant")
         return "·" + first
 

@@ -82,16 +82,14 @@ def _html(value: Any) -> str:
         case Document():
             return value.html(convert, _html)
         case Equations():
-            rows = "".join(_row(left, *TAG.split(right)) for left, right in value.lines)
+            rows = "".join(
+                f"<tr><td>{left and convert(left)}</td><td>{convert(TAG.sub('', right))}</td>"
+                f"<td>{''.join(map('({})'.format, TAG.findall(right)))}</td></tr>\n"
+                for left, right in value.lines
+            )
             table = f'<table class="rm-equations" role="presentation">{rows}</table>'
             return f'<div class="rm-scroll" tabindex="0">{table}</div>'
     return value._repr_html_()
-
-
-def _row(left: str, right: str, number: str = "", _: str = "") -> str:
-    """A line of an equation."""
-    cells = left and convert(left), convert(right), number and f"({number})"
-    return f"<tr><td>{'</td><td>'.join(cells)}</td></tr>\n"
 
 
 def _notebook(model: System, sections: Sections) -> str:

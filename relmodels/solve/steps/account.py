@@ -346,20 +346,22 @@ class Account:
         )
 
     def _equations(self, lines: Iterable[Equality], packed: bool = False) -> Equations:
-        """Each gets the next number. If ``packed``, equal right sides are written once."""
+        """Each gets the next number. If ``packed``, equal right sides are written once.
+
+        A line break in the LaTeX of a side marks where it may be broken.
+        """
         groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines)).values()
         room = PAGE - max((width(group[0][0].latex) for group in groups), default=0)
         texts, rows = [], []
         for group, number in zip(groups, self._numbers, strict=False):
-            lefts, right = [left for left, _ in group], group[0][1]
+            (first, right), *alike = group
             if isinstance(right, list):
-                text, sum_ = _joined_by(" + ", "\n + ", *right or [Both("0", "0")])
-                pieces = sum_.splitlines()
+                form = _joined_by(" + ", "\n + ", *right or [Both("0", "0")])
             else:
-                text, pieces = plain(right), latex_terms(right, self._symbols.latex)
-            texts.append(numbered(" = ".join([*(left.text for left in lefts), text]), number))
-            pieces[-1] += rf" \tag{{{number}}}"
-            rows += broken(lefts[0].latex, [*(f"{x.latex} = " for x in lefts[1:]), *pieces], room)
+                form = Both(plain(right), "\n".join(latex_terms(right, self._symbols.latex)))
+            text, tex = _joined_by(" = ", " = \n", *(left for left, _ in alike), form)
+            texts.append(numbered(f"{first.text} = {text}", number))
+            rows += broken(first.latex, rf"{tex} \tag{{{number}}}".splitlines(), room)
         return Equations(tuple(rows), "\n".join(texts))
 
     def _defined(self, symbols: Iterable[sympy.Symbol]) -> list[Equality]:
