@@ -7,9 +7,9 @@ from typing import NamedTuple
 from .text import decode, fault, read_bytes
 
 MAX_FORMULAS = 2_000
-_GOES_ON = re.compile(r"(?:[&\s]|\\q?quad)*(?:=.*|(?:[-+−*/×]|\\times)[^=]*|\([\d.]+\))")
+_GOES_ON = r"(?:[&\s]|\\q?quad)*(?:=.*|(?:[-+−*/×]|\\times)[^=]*|\([\d.]+\))"
 """A line that starts with an operator, or has only the equation's number."""
-_NO_FORMULA = re.compile(r"(?:[$\s]|\\[][]|\\(?:begin|end|label|tag)\{[^{}]*\})*(?:%.*)?")
+_NO_FORMULA = r"(?:[$\s]|\\[][]|\\(?:begin|end|label|tag)\{[^{}]*\})*(?:%.*)?"
 """A line that is empty, or only opens or closes a display in LaTeX."""
 
 
@@ -36,10 +36,10 @@ def lines(text: str) -> list[Line]:
     found: list[Line] = []
     for number, line in enumerate(text.split("\n"), 1):
         formula, _, comment = (part.strip() for part in line.partition("#"))
-        if found and _GOES_ON.fullmatch(formula):
+        if found and re.fullmatch(_GOES_ON, formula):
             first, before, said = found.pop()
             found.append(Line(first, f"{before} {formula}", said or comment))
-        elif not _NO_FORMULA.fullmatch(formula):
+        elif not re.fullmatch(_NO_FORMULA, formula):
             found.append(Line(number, formula, comment))
     return found
 

@@ -94,7 +94,7 @@ class Document:
         return self._written(
             "\n\n",
             lambda title: f"{title}\n{'-' * len(title)}",
-            lambda prose: textwrap.fill(prose.plain(), COLUMNS, break_on_hyphens=False),
+            lambda prose: textwrap.fill(prose.plain(), COLUMNS),
             lambda equations: equations.text,
         )
 

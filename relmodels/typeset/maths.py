@@ -31,7 +31,6 @@ _INSIDE = rf"\{{((?:[^{{}}]|{BRACED})*)\}}"
 _FLAT = {
     rf"\\frac{_INSIDE}{_INSIDE}": r"\\left(\1\\right) /\\left(\2\\right)",
     rf"\be\^{_INSIDE}": r"\\exp\\left(\1\\right)",
-    r"\\begin\{array\}\{l\}(.*?) \\\\ \{\}(.*?)\\end\{array\}": r"\1\2",
 }
 """What cannot be cut, and how it is written instead if it is too wide."""
 
@@ -190,7 +189,9 @@ def _pieces(term: str) -> list[str]:
                 return _pieces(term.replace(part[0], part.expand(flat)))
     if width(term) <= _WIDEST_TERM:
         return [term]
-    term = re.sub(r"\\(l)eft(?=[(\[])|\\(r)ight(?=[)\]])", r"\\big\1\2", term)  # these need no pair
+    # One row is left of an array, and brackets need no pair in their line.
+    term = re.sub(r"\\(begin|end)\{array\}(\{l\})?|\\\\ \{\}", "", term)
+    term = re.sub(r"\\(l)eft(?=[(\[])|\\(r)ight(?=[)\]])", r"\\big\1\2", term)
     return re.findall(
         rf"(?:{BRACED}|[-+] |\\odot |\\, |\D(?<! )|\d{{1,30}}(?!\d))+ *|\d{{30}}", term
     )

@@ -78,11 +78,11 @@ class Checker:
 
     def read(self, text: str) -> Expression:
         """An expression with its abbreviations written out, and each name in its one spelling."""
-        notation, measures = self.notation, self._system.measures
+        measures = self._system.measures
         steps: list[Step] = []
         for kind, item in compiled(text, tree(text)).steps:
             if isinstance(item, Query):
-                known = [*measures, notation.variables[0]]
+                known = [*measures, self.notation.variables[0]]
                 steps += measures.checked(self._system.scope.read(item, measures=known)).steps
             elif kind == "name" and item in self._abbreviations:
                 self._unused.discard(item)
@@ -229,10 +229,10 @@ class Checker:
                     self._abbreviations.pop(name, None)
                     claims[number] = self.check(line, f"line {number}")
                 elif name.replace("_", "") in MEASURES:
-                    note = (
-                        f"a later line uses {name}, so line {number} defines it and is not checked"
+                    warnings.warn(
+                        f"line {number} is not checked: it defines {name} for later lines",
+                        stacklevel=3,
                     )
-                    warnings.warn(note, stacklevel=3)
         except ModelError as error:
             raise type(error)(f"{error}{advice}", (number,)) from None
         return [claims[number] for number in sorted(claims)]

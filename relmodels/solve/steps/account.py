@@ -32,8 +32,8 @@ _Parts = Iterator[Prose | Equations]
 
 _MOST_ROWS = 8
 """With more regeneration states, what is the same for each of them is said once."""
-_MOST_LEFT = 4
-"""A sum of more terms stands on the right of its equation, where it can be broken into lines."""
+_LONGEST_LEFT = 24
+"""A sum of more characters stands on the right of its equation, where it can be broken."""
 _MOST_LISTED = 30
 """States or moves that a sentence names."""
 
@@ -191,10 +191,8 @@ class Account:
                     sums.append((time, *(entry.m for entry in some)))
         for total, *parts in dict.fromkeys(sums):
             terms = list(map(self._both, parts))
-            if len(terms) > _MOST_LEFT:
-                yield self._both(total), terms
-            else:
-                yield _joined_by(" + ", " + ", *terms), total
+            whole = _joined_by(" + ", " + ", *terms)
+            yield (self._both(total), terms) if len(whole.text) > _LONGEST_LEFT else (whole, total)
 
     def _measure(self, name: str) -> _Parts:
         if name in self._long_run:
@@ -353,8 +351,8 @@ class Account:
         groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines)).values()
         room = PAGE - max((width(group[0][0].latex) for group in groups), default=0)
         texts, rows = [], []
-        for group, number in zip(groups, self._numbers, strict=False):
-            (first, right), *alike = group
+        for (first, right), *alike in groups:
+            number = next(self._numbers)
             if isinstance(right, list):
                 form = _joined_by(" + ", "\n + ", *right or [Both("0", "0")])
             else:
