@@ -176,9 +176,11 @@ def named_factors(
 
 def latex_terms(expression: sympy.Expr, names: Mapping[str, str] | None = None) -> list[str]:
     """The terms of a sum in LaTeX, each after the first with its sign. A wide one is in pieces."""
-    first, *rest = (latex(term, names) for term in _terms(expression))
-    terms = first, *(text if text.startswith("-") else " + " + text for text in rest)
-    return [piece for term in terms for piece in _pieces(term)]
+    pieces: list[str] = []
+    for term in _terms(expression):
+        text = latex(term, names)
+        pieces += _pieces(" + " + text if pieces and text[0] != "-" else text)
+    return pieces
 
 
 def _pieces(term: str) -> list[str]:

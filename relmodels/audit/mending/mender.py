@@ -117,13 +117,10 @@ class Mender(Checker):
             return [*transforms, f"{word}_bar", word.removesuffix("_bar")]
         if not self._is_name(read := self.read(word)):
             return []
-        (name,) = read.names
         # Another subscript is written as this one is: P13 beside P01, and A2 beside A1.
-        stem, typed = (
-            name.rstrip("0123456789"),
-            re.sub(r"\d+(?=\D*$)|$", r"\\1", normal(word), count=1),
-        )
-        others = (k for k in self.notation.alike(name)[:_MOST_NAMES] if k not in barred)
+        stem = read.names[0].rstrip("0123456789")
+        typed = re.sub(r"\d+(?=\D*$)|$", r"\\1", normal(word), count=1)
+        others = (k for k in self.notation.alike(read.names[0])[:_MOST_NAMES] if k not in barred)
         words = (greek_like(re.sub(rf"^{stem}(\d+)$", typed, k), formula) for k in others)
         return [*words, re.sub("[23]$", r"^\g<0>", word)]  # q12 may be q1², flattened
 

@@ -15,7 +15,7 @@ _LETTER = r"(?<!\\)\\(?:var)?([a-zA-Z]+)|[𝐀-𝟿ℎ₀-₉″‴]"
 _ARGUMENT = rf"\s*({BRACED}|[^\W_])"
 _RULES = {
     # What only lays the formula out.
-    r"\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|[][()!])"
+    r"^\s+|\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|[][()!])"
     r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])|[$&]|\{\}|\\(?=[{}_])": "",
     r"\\q?quad|\\eqno|\\hfill|\\\\(?:\[\w+\])?|\t": "  ",
     r"\s*(?:\\[,;: ]|~)\s*": " ",
@@ -76,4 +76,4 @@ def unmarked(text: str) -> str:
     'μ_1 = ({1 - g^*(λ)}/{λ})'
     """
     text = re.sub(_LETTER, lambda found: GREEK.get(found[1]) or normal(found[0]), text)
-    return rewritten(text, _RULES).strip()
+    return rewritten(text, _RULES)

@@ -131,11 +131,9 @@ class Notation(Forms):
     def find(self, name: str) -> str:
         """The one spelling of a name. Those that the model declares come first."""
         with suppress(ModelError):
-            return resolve(name, self.declared, "name")
+            return resolve(name, [*self.declared, *self.variables], "name")
         if name.lower() in ALIASES:
             return ALIASES[name.lower()]
-        if name in self.variables:
-            return name
         known = self.declared
         with suppress(Unsupported):
             if found := meant(name, {*self.quantities, *self.curves, *self.unknowns}):

@@ -41,7 +41,7 @@ _REFUSED = {
     ),
 }
 """What would be misread if it went on, and why."""
-_PRODUCTS = {r"[\[{]": "(", r"[\]}]": ")", r"(^|[-+*/^,=(]\s*)·": r"\1", r"\s+·": "·"}
+_PRODUCTS = {r"[\[{]": "(", r"[\]}]": ")", r"(^|[-+*/^,=(]\s*)·|\s+(?=·)": r"\1"}
 """They make all brackets round, and leave only the dots between two operands."""
 _GROUP = BRACED.replace("{", "(").replace("}", ")")
 _PART = rf"-?[\w.'⁻]*(?:{_GROUP}[⁰¹²³⁴-⁹⁻]*)?"
@@ -72,7 +72,7 @@ _PLAIN = {r"\*?·": "*", r"exp\(1\)\^\(": "exp(", r"(?<![\w'])\(([\w'.]+)\)": r"
 def _refuse_any(text: str, reasons: dict[str, str]) -> None:
     for pattern, why in reasons.items():
         if found := re.search(pattern, text):
-            raise ModelError(found.expand(why).replace("·", "*"))
+            raise ModelError(found.expand(why))
 
 
 def plain(printed: str, notation: Notation, own: list[str], knows: Callable[..., bool]) -> str:

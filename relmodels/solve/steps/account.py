@@ -19,15 +19,15 @@ import sympy
 
 from ...model import Count, FirstFailure, Mean, TimeIn, declaration, listing
 from ...typeset.document import Both, Document, Prose, numbered
-from ...typeset.maths import PAGE, Equations, broken, latex, latex_terms, plain, width
+from ...typeset.maths import PAGE, Equations, broken, latex_terms, plain, width
 from ...typeset.table import grouped
 from ..symbolic.implicit import ImplicitPeriod
 from ..symbolic.pauses import Inverse, PausedPeriod
 from ..symbolic.symbols import rests_on
 from .limits import Limits
 
-Equality = tuple[Both, "sympy.Expr | list[Both]"]
-"""A left side, and an expression or the terms of a sum."""
+Equality = tuple[Both, "sympy.Expr | Both"]
+"""A left side and a right side. A line break in the LaTeX marks where that may be broken."""
 _Parts = Iterator[Prose | Equations]
 
 _MOST_ROWS = 8
@@ -190,9 +190,8 @@ class Account:
                 if some:
                     sums.append((time, *(entry.m for entry in some)))
         for total, *parts in dict.fromkeys(sums):
-            terms = list(map(self._both, parts))
-            whole = _joined_by(" + ", " + ", *terms)
-            yield (self._both(total), terms) if len(whole.text) > _LONGEST_LEFT else (whole, total)
+            terms = _joined_by(" + ", "\n + ", *map(self._both, parts))
+            yield (self._both(total), terms) if len(terms.text) > _LONGEST_LEFT else (terms, total)
 
     def _measure(self, name: str) -> _Parts:
         if name in self._long_run:
@@ -226,7 +225,10 @@ class Account:
                 if entry.path in counted:
                     onward = Both(f"[1 + {onward.text}]", f"[1 + {onward.latex}]")
                 right.append(_joined_by(*signs, term, onward) if entry.path[-1] in rows else term)
-            yield self._call(own, i, stars=stars, k=k), right
+            yield (
+                self._call(own, i, stars=stars, k=k),
+                _joined_by(" + ", "\n + ", *right or [Both("0", "0")]),
+            )
 
     def _transformed(self, name: str) -> _Parts:
         ordinary = not self._accumulates(name)
@@ -325,7 +327,7 @@ class Account:
         yield Prose(text)
 
     def _both(self, expression: sympy.Expr) -> Both:
-        return Both(plain(expression), latex(expression, self._symbols.latex))
+        return Both(plain(expression), "\n".join(latex_terms(expression, self._symbols.latex)))
 
     def _call(self, letter: str, *path: int, stars: int = 0, k: str = "", mark: str = "") -> Both:
         """A function of time, or with ``stars`` its transform.
@@ -344,19 +346,13 @@ class Account:
         )
 
     def _equations(self, lines: Iterable[Equality], packed: bool = False) -> Equations:
-        """Each gets the next number. If ``packed``, equal right sides are written once.
-
-        A line break in the LaTeX of a side marks where it may be broken.
-        """
+        """Each gets the next number. If ``packed``, equal right sides are written once."""
         groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines)).values()
         room = PAGE - max((width(group[0][0].latex) for group in groups), default=0)
         texts, rows = [], []
         for (first, right), *alike in groups:
             number = next(self._numbers)
-            if isinstance(right, list):
-                form = _joined_by(" + ", "\n + ", *right or [Both("0", "0")])
-            else:
-                form = Both(plain(right), "\n".join(latex_terms(right, self._symbols.latex)))
+            form = right if isinstance(right, Both) else self._both(right)
             text, tex = _joined_by(" = ", " = \n", *(left for left, _ in alike), form)
             texts.append(numbered(f"{first.text} = {text}", number))
             rows += broken(first.latex, rf"{tex} \tag{{{number}}}".splitlines(), room)

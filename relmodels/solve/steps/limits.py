@@ -244,11 +244,10 @@ class Limits:
             root, chances[_OUTSET] = _OUTSET, starts
         weights = visits(chances, root, self.symbols, letter)
 
-        def chance(i: int, end: Container[int]) -> sympy.Expr:
-            return sympy.Add(*(p for j, p in chances[i].items() if j in end))
-
+        # A state's visits, times its chance of a move into the end.
         return weights, [
-            sympy.Add(*(u * chance(i, end) for i, u in weights.items())) for end in ends
+            sum(u * sum(p for j, p in chances[i].items() if j in end) for i, u in weights.items())
+            for end in ends
         ]
 
     @cached_property
