@@ -187,7 +187,7 @@ def _pieces(term: str) -> list[str]:
     """A term, cut before each sign or factor outside its braces if it would fill most of a line."""
     for pattern, flat in _FLAT.items():
         for part in re.finditer(pattern, term):
-            if width(part[0]) > _WIDEST_TERM:
+            if max(map(width, part.groups())) > _WIDEST_TERM:
                 return _pieces(term.replace(part[0], part.expand(flat)))
     if width(term) <= _WIDEST_TERM:
         return [term]

@@ -116,7 +116,7 @@ def test_any_time_scale_compiles(tmp_path, time, power):
     assert "time t" in text
 
 
-def test_a_number_with_thousands_of_digits_is_left_out(tmp_path):
+def test_a_number_with_thousands_of_digits_is_broken_into_lines(tmp_path):
     moves = [move for k in range(14) for move in ((k, k + 1, f"{k + 1}e-290"), (k + 1, k, 1))]
     numbered(15, moves, {14}).report(tmp_path / "r.tex")
-    assert "far too wide for a page" in compiled(tmp_path / "r.tex")[0]
+    assert compiled(tmp_path / "r.tex")[0].count("0" * 30) > 100

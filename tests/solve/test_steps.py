@@ -30,6 +30,11 @@ def put_in(steps, values=(), named=None):
     return {name: float(known[sympy.Symbol(name)]) for name in steps}
 
 
+def unnumbered(steps):
+    """The text with each equation on one line, and without its number."""
+    return re.sub(r" +\(\d+\)$", "", str(steps).replace("\n    ", " "), flags=re.MULTILINE)
+
+
 def with_count(size, moves, failed, **changes):
     measures = {"n": {"count": [moves[0][:2]]}, "both": "n + availability"}
     return numbered(size, moves, failed, measures=measures, **changes)
@@ -43,7 +48,7 @@ def test_any_chain_gives_its_exact_fractions():
 
 def by_quadrature(model, steps):
     """Values for the named integrals of an Erlang clock, from the forward equations as shown."""
-    shown = re.findall(r"^d/dt (\w+)\(t\) = (.*)$", str(steps), re.MULTILINE)
+    shown = re.findall(r"^d/dt (\w+)\(t\) = (.*)$", unnumbered(steps), re.MULTILINE)
     t, chances = sympy.Symbol("t"), {}
     for origin, suffix in {(name[1], name[3:]) for name, _ in shown}:
         mine = [line for line in shown if (line[0][1], line[0][3:]) == (origin, suffix)]
@@ -86,7 +91,7 @@ def transforms(model, steps, s):
     for name, letter in (("availability", "M"), ("n", "H2_")):
         found |= {f"{letter}{i}": term.curve for i, term in limits.terms(name).items()}
     values = {k: curve.integral(0, s) for k, curve in found.items()}
-    text = re.sub(r"\*+\([sh]\)", "@", str(steps)).replace("[", "(").replace("]", ")")
+    text = re.sub(r"\*+\([sh]\)", "@", unnumbered(steps)).replace("[", "(").replace("]", ")")
     lines = [
         re.sub(r"@ (?=[\w(])", "*", line) for line in text.splitlines() if re.match(r"\w+@ =", line)
     ]
@@ -169,7 +174,7 @@ def test_the_textbook_standby_line_by_line():
         "N0 = mu0 + mu1",
         "D1 = cycle1 + mu0*p10",
     ):
-        assert line in str(steps).splitlines()
+        assert line in unnumbered(steps).splitlines()
     lam, mean = sympy.symbols("lambda g_mean")
     assert identical(
         steps.written_out("availability"), 1 / (lam * mean + sympy.Function("g_star")(lam))
@@ -236,7 +241,7 @@ def unlike_units(laws, modes=1):
 def test_25_states_with_three_general_laws_take_a_few_pages():
     model = unlike_units([GENERAL] * 3, modes=10)
     steps = model.steps()
-    assert len(model.states) == 25 and len(str(steps)) < 18_000
+    assert len(model.states) == 25 and len(unnumbered(steps)) < 18_000
     fixed = unlike_units([{"distribution": "deterministic", "value": u + 1} for u in range(3)], 10)
     for u in range(3):
         law = sympy.Lambda(s := sympy.Symbol("s"), sympy.exp(-s * (u + 1)))
@@ -312,7 +317,9 @@ def renewed(*more):
 def test_the_steps_say_which_clocks_can_win(run, tmp_path):
     steps = renewed().steps()
     assert (steps.written_out("availability"), steps["mtsf"]) == (1, sympy.oo)
-    assert "a rival is taken always to beat clock 'life' in state '0'" in str(steps)
+    assert "a rival is taken always to beat clock 'life' in state '0'" in " ".join(
+        str(steps).split()
+    )
     late = renewed().steps({"T": 600})
     assert late["availability"] == 0 and "Each clock in a race" in str(late)
     # With a repair the general formulas hold at every T, and are kept.

@@ -226,7 +226,7 @@ def test_a_file_of_formulas(run, tmp_path):
     [
         ("p01 = 1\nmtfs = 1/lambda", "line 2: unknown parameter, measure or symbol 'mtfs'"),
         ("\np01 = lamda", "line 2: unknown parameter, measure or symbol 'lamda'; did you mean"),
-        ("p01 = p10 p12", "line 1: cannot read 'p10 p12': an operator is missing"),
+        ("p01 = 1/p10 p12", "line 1: p12 could be above or below the stroke"),
         ("mtsf", "line 1: write a formula as"),
         ("mtsf = 2*mtsf", "must not use mtsf itself"),
         ("# nothing", "it must hold from 1"),

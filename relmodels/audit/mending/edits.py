@@ -83,7 +83,7 @@ def edits(text: str, whole: Node, value: Value, alike: Alike) -> Iterator[Edit]:
             for name in dict.fromkeys(alike(old.text, node.kind)):
                 if name != old.text:
                     kind, new = _kind(old.text, name), value(name + text[old.end : node.end])
-                    family = f"{old.text} to {name}"
+                    family = kind if kind == "exponent" else f"{old.text} to {name}"
                     yield Edit(
                         kind, family, _instead(old, name), node, new, 0, kind in ("bar", "exponent")
                     )

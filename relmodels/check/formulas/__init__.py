@@ -1,7 +1,8 @@
 """A system and printed formulas in; a verdict on each out.
 
-``checker`` reads a formula, and ``notation`` says what its names stand for. ``truth`` gives their
-values at some points, and ``comparison`` holds the formula's sides together there.
+``markup`` and ``reading`` turn a formula as it is printed into one that the parser takes.
+``checker`` parses it, and ``notation`` says what its names stand for. ``truth`` gives their values
+at some points, and ``comparison`` holds the formula's sides together there.
 """
 
 from .checker import Checker, Claim

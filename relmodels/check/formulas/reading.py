@@ -19,10 +19,12 @@ MEASURES = {"A0": "^availability$", "T0": "^mtsf$", "B0": "busy", "V0": "visit"}
 """The papers' symbols, and how the name of each one's measure is known."""
 _OPERAND = r"""(?x)
     ([^\W\d⁰¹²³⁴-⁹] (?:[^\W⁰¹²³⁴-⁹]|')*)   # a word,
-    (?: (\^?\*\*?)? \s*                    # perhaps with a star,
-        (\(%s\) | [(\[{])                  # and a bracket, or the variable of the transforms,
-        (?=([^()]*\b%s\b)?) )?             # in which the time may stand;
-    | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # or a number, or a bracket
+    (?: (\^\*\*? | \*\*?(?=\())? \s*       # perhaps with a star,
+        (\(%s\) | [(\[{])                  # and a bracket, or the variable of the transforms.
+        (?=( (?<=\^\*.).                   # It is surely an argument after a raised star,
+           | (?<!\*.)(?:[^()]*\b%s\b|[\w.]+\))  # or with no star if it holds t or one symbol.
+        )?) )?
+    | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # Or a number, or a bracket
 """
 _REFUSED = {
     r"\b([^\W\d]\w{20})\w{100}": r"\1... is too long to be cut into names; write its signs",
@@ -62,7 +64,9 @@ _TWO_READINGS = {
     rf"/\s*({_PART}(?:\s*(?:\^|\*\*)\s*{_PART})*)·({_PART})": (
         r"\2 could be above or below the stroke; write /(\1*\2) or /\1*\2"
     ),
-    rf"(?!{_GROUP})\(": "its brackets do not pair, or are nested over 9 deep; write its signs",
+    rf"^(?=.*·).*?(?!{_GROUP})\(": (
+        "its brackets do not pair, or are over 9 deep; then write every product with *"
+    ),
 }
 """Where a dot may be no product, as in a flattened power or in ``a/bc``, and what to write."""
 _PLAIN = {r"\*?·": "*", r"exp\(1\)\^\(": "exp(", r"(?<![\w'])\(([\w'.]+)\)": r"\1"}
@@ -91,12 +95,12 @@ def plain(printed: str, notation: Notation, own: list[str], knows: Callable[...,
         return ["exp(1)"] if word == "e" else []
 
     @cache
-    def products(word: str, star: str, bracket: str, timed: str) -> list[str]:
+    def products(word: str, star: str, bracket: str, argument: str) -> list[str]:
         """Up to two readings of a word and what follows it. A whole name is never cut."""
         found = [name + star + (bracket and "·" + bracket) for name in values(word)]
         function = word + "_star" if star else word
         if bracket and knows(function, True):
-            return [function + bracket] + ([] if timed else found)
+            return [function + bracket] + ([] if argument else found)
         if found and star and bracket[1:] and word not in notation.declared:  # q01*(s) is q01
             return [word]
         splits = (
@@ -104,7 +108,7 @@ def plain(printed: str, notation: Notation, own: list[str], knows: Callable[...,
             for cut in range(1, len(word))
             if word[cut].isalpha()
             for first in values(word[:cut])
-            for rest in products(word[cut:], star, bracket, timed)
+            for rest in products(word[cut:], star, bracket, argument)
         )
         return found or [*splits][:2]
 
