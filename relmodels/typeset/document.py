@@ -16,8 +16,14 @@ _SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "
 _SIGNS |= {"ge": "≥", "geq": "≥", "le": "≤", "leq": "≤", "dots": "…", "cdots": "…", "times": "×"}
 COLUMNS = 80
 """The width of plain text."""
-_LINE = r" *(.{1,68}$|.{1,68}(?= [-+=⊙⊗] )|.{0,67}[\w)](?=[*/][\w(])|.{1,68})"
-"""What fits between the indent and the number: all, or up to a term, or up to a factor."""
+_LINE = (
+    r" *(.{1,68}$"
+    r"|.{24,68}(?= [-+=⊙⊗] (?![^()]*\)))"  # up to a term outside brackets
+    r"|.{24,68}(?= [-+=⊙⊗] )"  # up to any term
+    r"|.{0,67}[\w)](?=[*/][\w(])"  # up to a factor
+    r"|.{1,68})"
+)
+"""What fits between the indent and the number, cut at the best place that there is."""
 
 
 class Both(NamedTuple):

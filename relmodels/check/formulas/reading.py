@@ -19,12 +19,13 @@ MEASURES = {"A0": "^availability$", "T0": "^mtsf$", "B0": "busy", "V0": "visit"}
 """The papers' symbols, and how the name of each one's measure is known."""
 _OPERAND = r"""(?x)
     ([^\W\d⁰¹²³⁴-⁹] (?:[^\W⁰¹²³⁴-⁹]|')*)   # a word,
-    (?: (\^\*\*? | \*\*?(?=\())? \s*       # perhaps with a star,
+    (?: (\^\*\*? | \*\*?(?=\s*\())? \s*    # perhaps with a star,
         (\(%s\) | [(\[{])                  # and a bracket, or the variable of the transforms.
-        (?=( (?<=\^\*.).                   # It is surely an argument after a raised star,
-           | (?<!\*.)(?:[^()]*\b%s\b|[\w.]+\))  # or with no star if it holds t or one symbol.
+        (?=( (?<=\^\*.).                   # That surely holds an argument after a raised star,
+           | (?<!\*.)(?<!\*\s.)            # or if there is no star,
+             (?:[^()]*\b%s\b | [\w.]+\))   # and it has t in it, or a single symbol.
         )?) )?
-    | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # Or a number, or a bracket
+    | [\d.]+(?:[eE][-+]?\d+)? | [(\[{]     # Or else a number, or a bracket.
 """
 _REFUSED = {
     r"\b([^\W\d]\w{20})\w{100}": r"\1... is too long to be cut into names; write its signs",
@@ -48,7 +49,7 @@ _PRODUCTS = {r"[\[{]": "(", r"[\]}]": ")", r"(^|[-+*/^,=(]\s*)·|\s+(?=·)": r"\
 _GROUP = BRACED.replace("{", "(").replace("}", ")")
 _PART = rf"-?[\w.'⁻]*(?:{_GROUP}[⁰¹²³⁴-⁹⁻]*)?"
 _TWO_READINGS = {
-    r"(\([^()]*\)|[\w']+|\S)·(\d[\d.]*)": (
+    r"(\([^()]*\)|[\w']+|\S)·(\.?\d[\d.]*)": (
         r"\1 \2 could be a power or a product; write \1^\2 or \1*\2"
     ),
     r"([\w']+)·\(([\w.]+)\)": (
@@ -61,6 +62,7 @@ _TWO_READINGS = {
     r"\^\s*(-[\w.]+|[^\W\d]\w*|(?<=exp\(1\)\^)\d+)·(\w+|\S)": (
         r"\2 could be in the exponent or not; write ^(\1*\2) or ^(\1)*\2"
     ),
+    r"exp\(1\)(?!\s*[\^⁻⁰¹²³⁴-⁹])": "e may have lost its exponent; write that after ^, in brackets",
     rf"/\s*({_PART}(?:\s*(?:\^|\*\*)\s*{_PART})*)·({_PART})": (
         r"\2 could be above or below the stroke; write /(\1*\2) or /\1*\2"
     ),
