@@ -2,17 +2,28 @@
 
 import html
 import re
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from .letters import GREEK
-from .maths import Equations
+from .maths import TAG, Equations
 from .pdflatex import for_pdflatex
 from .words import escaped, in_html, inline_html, printable
 
 _SIGNS = GREEK | {"varphi": "φ", "odot": "⊙", "otimes": "⊗", "sum": "Σ", "to": "→", "infty": "∞"}
 _SIGNS |= {"ge": "≥", "geq": "≥", "le": "≤", "leq": "≤", "dots": "…", "cdots": "…", "times": "×"}
+COLUMNS = 80
+"""The width of plain text."""
+_LINE = (
+    r" *(.{1,68}$"
+    r"|.{24,68}(?= [-+=⊙⊗] (?![^()]*\)))"  # up to a term outside brackets
+    r"|.{24,68}(?= [-+=⊙⊗] )"  # up to any term
+    r"|.{0,67}[\w)](?=[*/][\w(])"  # up to a factor
+    r"|.{1,68})"
+)
+"""What fits between the indent and the number, cut at the best place that there is."""
 
 
 class Both(NamedTuple):
@@ -51,9 +62,15 @@ def _mathematics(dollars: str) -> Both:
     return Both(re.sub(r"[${}]|\^(?=\{?\*)", "", words), dollars[1:-1])
 
 
+def numbered(equation: str, number: int) -> str:
+    """An equation in plain text. It goes on before an operator, and its number ends it."""
+    text = "\n    ".join(re.findall(_LINE, equation))
+    return text + f"({number})".rjust(COLUMNS - len(text.splitlines()[-1]))
+
+
 def displayed_html(equations: Equations) -> str:
     """Equations on lines of their own, for MathJax."""
-    body = html.escape(equations.body())
+    body = html.escape(TAG.sub(r"&& \\quad (\1)", equations.body()))  # aligned takes no tag
     return f'<div class="math">\\[\\begin{{aligned}}\n{body}\n\\end{{aligned}}\\]</div>'
 
 
@@ -83,7 +100,7 @@ class Document:
         return self._written(
             "\n\n",
             lambda title: f"{title}\n{'-' * len(title)}",
-            Prose.plain,
+            lambda prose: textwrap.fill(prose.plain(), COLUMNS),
             lambda equations: equations.text,
         )
 
@@ -92,7 +109,7 @@ class Document:
 
     def latex(self) -> str:
         """Text for the body of a LaTeX document that uses amsmath."""
-        return for_pdflatex(self.source())
+        return for_pdflatex(f"{{\\allowdisplaybreaks\\sloppy\n{self.source()}\n\n}}")
 
     def source(self) -> str:
         """The same, with letters as they were typed."""

@@ -17,6 +17,23 @@ from .signs import STAR, upright
 _WIDTH = 36
 """Printed characters on one line of a formula, roughly. It is a matter of taste."""
 
+PAGE = 42
+"""The same on a line of LaTeX's ``article`` at 10 pt, which is 345 pt wide, beside a number."""
+_WIDEST_TERM = 32
+"""A term up to this width is not cut. It leaves room for the left side."""
+TAG = re.compile(r"\\tag\{(\d+)\}")
+"""The number of an equation."""
+BRACED = r"\{[^{}]*\}"
+"""A group in braces, with up to eight more levels of them inside."""
+for _ in range(8):
+    BRACED = rf"\{{(?:[^{{}}]|{BRACED})*\}}"
+_INSIDE = rf"\{{((?:[^{{}}]|{BRACED})*)\}}"
+_FLAT = {
+    rf"\\frac{_INSIDE}{_INSIDE}": r"\\left(\1\\right) /\\left(\2\\right)",
+    rf"\be\^{_INSIDE}": r"\\exp\\left(\1\\right)",
+}
+"""What cannot be cut, and how it is written instead if it is too wide."""
+
 Lines = list[tuple[str, str]]
 """The lines of some equations in LaTeX, each as its left side and what follows it."""
 
@@ -158,22 +175,28 @@ def named_factors(
 
 
 def latex_terms(expression: sympy.Expr, names: Mapping[str, str] | None = None) -> list[str]:
-    """The terms of a sum in LaTeX, each after the first with its sign.
+    """The terms of a sum in LaTeX, each after the first with its sign. A wide one is in pieces."""
+    pieces: list[str] = []
+    for term in _terms(expression):
+        text = latex(term, names)
+        pieces += _pieces(" + " + text if pieces and text[0] != "-" else text)
+    return pieces
 
-    The same for a sum of more than six terms that has a factor, which goes before the first.
-    """
-    for long in sympy.Mul.make_args(expression):
-        if (
-            expression.is_Mul
-            and long.is_Add
-            and len(long.args) > 6
-            and not (expression / long).is_Add
-        ):
-            first, *rest, last = latex_terms(long, names)
-            factor = latex(expression / long, names)
-            return [rf"{'-' if factor == '-1' else factor} \bigl({first}", *rest, rf"{last}\bigr)"]
-    first, *rest = (latex(term, names) for term in _terms(expression))
-    return [first, *(text if text.startswith("-") else " + " + text for text in rest)]
+
+def _pieces(term: str) -> list[str]:
+    """A term, cut before each sign or factor outside its braces if it would fill most of a line."""
+    for pattern, flat in _FLAT.items():
+        for part in re.finditer(pattern, term):
+            if max(map(width, part.groups())) > _WIDEST_TERM:
+                return _pieces(term.replace(part[0], part.expand(flat)))
+    if width(term) <= _WIDEST_TERM:
+        return [term]
+    # One row is left of an array, and brackets need no pair in their line.
+    term = re.sub(r"\\(begin|end)\{array\}(\{l\})?|\\\\ \{\}", "", term)
+    term = re.sub(r"\\(l)eft(?=[(\[])|\\(r)ight(?=[)\]])", r"\\big\1\2", term)
+    return re.findall(
+        rf"(?:{BRACED}|[-+] |\\odot |\\, |\D(?<! )|\d{{1,30}}(?!\d))+ *|\d{{30}}", term
+    )
 
 
 def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> Lines:
@@ -192,7 +215,7 @@ def broken(left: str, pieces: Iterable[str], room: float = _WIDTH) -> Lines:
 class Equations:
     """Lines in LaTeX: a left side and what follows it. A line that continues has no left side.
 
-    ``text`` may say the same in plain text.
+    ``text`` may say the same in plain text. A line may end in its equation's number, as a ``tag``.
     """
 
     lines: tuple[tuple[str, str], ...]

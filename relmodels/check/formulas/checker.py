@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -16,10 +16,8 @@ from ...model import (
     Query,
     Step,
     System,
-    Unsupported,
     Values,
     compiled,
-    tokens,
     tree,
 )
 from ...solve.arithmetic.balls import of_expression
@@ -28,11 +26,13 @@ from ...study.design import is_valid
 from ...typeset.letters import normal
 from ..verdict import Record
 from .comparison import Difference, compare
+from .markup import unmarked
 from .notation import Notation
+from .reading import MEASURES, plain
 from .truth import Truth, truths
 
-_RAISED = re.compile(r"([pPqm])_?\{?(\d)(\d)\}?\^\{?\(([\d,]+)\)\}?")
-"""As in ``p11^(2)``, which the parser reads as a power and an author may mean as a path."""
+_DEFINITION = r"([^\W\d](?:[\w']|(?<=_)\{[\w, ]+\})*)\s*&?=\s*(?:(\w+)_i|[^=]*)"
+"""A name alone on the left. On the right stands anything, or what a letter means."""
 _LARGER = 1, 2, 3
 """A formula in the size of a family is also tried at sizes that are so much larger."""
 
@@ -44,13 +44,15 @@ class Claim(Record):
     ``mended`` is the printed text after the smallest edit that makes it right, or the whole
     equation if that edit is on its left. ``edit`` says what it changes. ``extraction`` is whether
     text taken from a PDF often needs such an edit. ``laws`` has what stood in for each general
-    clock at the point.
+    clock at the point. ``reading`` is the formula as it was read, if that is not as it was typed;
+    ``mended`` is then an edit of the reading.
     """
 
     mended: str | None = None
     edit: str | None = None
     extraction: bool | None = None
     laws: dict[str, str] | None = None
+    reading: str | None = None
 
 
 class Checker:
@@ -76,41 +78,26 @@ class Checker:
 
     def read(self, text: str) -> Expression:
         """An expression with its abbreviations written out, and each name in its one spelling."""
-        notation, measures = self.notation, self._system.measures
-        finders = {"name": notation.find, "unary": notation.find_function}
+        measures = self._system.measures
         steps: list[Step] = []
-        whole = tree(text, True)
-        for node in whole.walk():
-            if node.kind == "power" and (raised := _RAISED.fullmatch(text, node.start, node.end)):
-                self._one_meaning(raised)
-        for kind, item in compiled(text, whole).steps:
+        for kind, item in compiled(text, tree(text)).steps:
             if isinstance(item, Query):
-                known = [*measures, notation.variables[0]]
+                known = [*measures, self.notation.variables[0]]
                 steps += measures.checked(self._system.scope.read(item, measures=known)).steps
             elif kind == "name" and item in self._abbreviations:
                 self._unused.discard(item)
                 steps += self._abbreviations[item].steps
+            elif kind in ("name", "unary"):
+                steps.append((kind, self._find(item, kind == "unary")))
             else:
-                steps.append((kind, self._find(item, finders[kind]) if kind in finders else item))
+                steps.append((kind, item))
             if len(steps) > MAX_LENGTH:
                 raise ModelError(f"its abbreviations expand to more than {MAX_LENGTH:,} steps")
         return Expression(text, tuple(steps))
 
-    def _one_meaning(self, raised: re.Match[str]) -> None:
-        """Refuse a power that could be a path of this model."""
-        letter, first, last, between = raised.groups()
-        path = f"{letter}{first}{between.replace(',', '')}{last}"
-        if normal(raised[0].partition("^")[0]) in self._system.scope.declared:
-            return
-        with suppress(Unsupported):
-            if path.lower() in self.notation.quantities | self.notation.curves:
-                raise ModelError(
-                    f"{raised[0]} could be a path or a power; write {path} for the path, and a "
-                    "power without brackets"
-                )
-
-    def _find(self, name: str, find: Callable[[str], str]) -> str:
+    def _find(self, name: str, called: bool) -> str:
         """The one spelling of a name, which may begin with a letter that a line has defined."""
+        find = self.notation.find_function if called else self.notation.find
         for letter, meaning in self._letters.items():
             if name.startswith(letter) and name not in self._system.scope.declared:
                 with suppress(ModelError):
@@ -119,20 +106,42 @@ class Checker:
                     return found
         return find(name)
 
-    def defines(self, line: str) -> bool:
-        """Take a line as a definition if its left side is a new name, or a letter as in ``A_i``."""
-        left, *rest = (normal(side) for side in line.split("="))
-        if len(rest) != 1 or [token.kind for token in tokens(left, True)] != ["name"]:
-            return False
-        if left.endswith("_i") and re.fullmatch(r"\w+_i", rest[0]):
-            self._letters[left[:-2]] = rest[0][:-2]
+    def _knows(self, name: str, called: bool = False) -> bool:
+        with suppress(ModelError):
+            return bool(self._find(name, called))
+        return False
+
+    def _plain(self, printed: str) -> str:
+        own = [*self.notation.declared, *self._abbreviations]
+        return plain(printed, self.notation, own, self._knows)
+
+    def reading(self, printed: str) -> str:
+        """A text as the parser takes it. What it takes as it stands keeps that meaning."""
+        with suppress(ModelError):
+            for side in printed.split("="):
+                self.read(side)
+            return printed
+        return self._plain(printed)
+
+    def defines(self, line: str) -> str | None:
+        """Take a line as the definition of a new name or of a letter like ``A_i``, and name it."""
+        found = re.fullmatch(
+            _DEFINITION, normal(unmarked(line) if "\\" in line or "$" in line else line)
+        )
+        if not found:
+            return None
+        left, meaning = found.groups()
+        if meaning and left.endswith("_i"):
+            self._letters[left[:-2]] = meaning
+        elif left in self._abbreviations or self._knows(left):
+            return None
         else:
-            with suppress(ModelError):
-                self.read(left)
-                return False
-            self._abbreviations[left] = self.read(line.partition("=")[2].strip())
+            right = line.partition("=")[2].strip()
+            if (text := self.reading(right)) != right:
+                warnings.warn(f"{left} is read as {text}", stacklevel=3)
+            self._abbreviations[left] = self.read(text)
         self._unused.add(left)
-        return True
+        return left
 
     def sides(self, line: str) -> list[Expression]:
         """The sides of an equation, of which there may be more than two."""
@@ -172,40 +181,61 @@ class Checker:
 
     def check(self, line: str, item: str = "formula") -> Claim:
         """The verdict on ``"symbol = expression"``."""
-        *lefts, printed = sides = self.sides(line)
+        text = self.reading(line)
+        sides = self.sides(text)
         names = {name for side in sides for name in side.names}
-        for name in sorted(self.notation.absent & names):
-            warnings.warn(f"the model has no move {name}, so that is taken as 0", stacklevel=3)
         wrong, at = self.verdict(sides)
-        named = (side.names[0] if self._is_name(side) else side.text for side in lefts)
-        given = self._system.name, item, " = ".join(named), at.point, printed.text, at.derived
+        absent = self.notation.absent & names
+        if wrong or absent:
+            self.notation.refuse_states(text)
+        if wrong and not self.verdict(self.sides(other := self._plain(line)))[0]:  # as q01*(s)
+            raise ModelError(
+                f"{line} is wrong as it stands, and right if it is read as {other}; write that, or "
+                "else leave out the brackets round a single name or number"
+            )
+        for name in sorted(absent):
+            warnings.warn(f"the model has no move {name}, so that is taken as 0", stacklevel=3)
+        named = " = ".join(x.names[0] if self._is_name(x) else x.text for x in sides[:-1])
+        given = self._system.name, item, named, at.point, line.split("=")[-1].strip(), at.derived
+        reading = text if text != line else None
         if not wrong:
-            return Claim(*given, "reproduced", None, None)
+            return Claim(*given, "reproduced", None, None, reading=reading)
         for caution in self.notation.cautions(names):
             warnings.warn(caution, stacklevel=3)
         cause = "the formula differs from the model"
-        return Claim(*given, "unexplained", at.printed, cause, laws=dict(at.laws) or None)
+        return Claim(
+            *given, "unexplained", at.printed, cause, laws=dict(at.laws) or None, reading=reading
+        )
 
     def _is_name(self, side: Expression) -> bool:
         return len(side.steps) == len(side.names) == 1 and side.text not in self._abbreviations
 
-    def check_lines(self, lines: Iterable[tuple[int, str]]) -> Iterator[Claim]:
-        """The verdicts on numbered lines. An error has the number of its line as its place."""
-        defined = {}
-        for number, line in lines:
-            try:
-                if self.defines(line):
-                    defined[normal(line.partition("=")[0])] = number
+    def check_lines(self, lines: Iterable[tuple[int, str]]) -> list[Claim]:
+        """The verdicts on numbered lines. An error has the number of its line as its place.
+
+        A definition that no later line uses is a claim after all: its name is one of print's, such
+        as ``A0``, or else it is most likely misspelt.
+        """
+        claims, defined, advice = {}, {}, ""
+        try:
+            for number, line in lines:
+                if name := self.defines(line):
+                    defined[name] = number, line
                 else:
-                    yield self.check(line, f"line {number}")
-            except ModelError as error:
-                raise type(error)(str(error), (number,)) from None
-        for name in sorted(self._unused, key=defined.__getitem__):
-            try:  # most likely a symbol was misspelt, and so went unchecked
-                self.notation.find(name)
-            except ModelError as error:
-                message = f"{error}. As an abbreviation, no later line uses it"
-                raise ModelError(message, (defined[name],)) from None
+                    claims[number] = self.check(line, f"line {number}")
+            advice = ". As an abbreviation, no later line uses it"
+            for name, (number, line) in defined.items():
+                if name in self._unused:
+                    self._abbreviations.pop(name, None)
+                    claims[number] = self.check(line, f"line {number}")
+                elif name.replace("_", "") in MEASURES:
+                    warnings.warn(
+                        f"line {number} is not checked: it defines {name} for later lines",
+                        stacklevel=3,
+                    )
+        except ModelError as error:
+            raise type(error)(f"{error}{advice}", (number,)) from None
+        return [claims[number] for number in sorted(claims)]
 
     def symbolic(self, expression: Expression) -> sympy.Expr:
         """An expression in SymPy, with its measures, probabilities and mean times written out."""

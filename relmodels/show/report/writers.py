@@ -11,7 +11,7 @@ import pprint
 import re
 from collections.abc import Iterator
 from importlib.resources import files
-from itertools import chain, count
+from itertools import count
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -19,7 +19,7 @@ from latex2mathml.converter import convert
 from ...files.modelfile import plain_declaration
 from ...model import System
 from ...typeset.document import Document
-from ...typeset.maths import Equations, width
+from ...typeset.maths import TAG, Equations
 from ...typeset.pdflatex import for_pdflatex, unsettable
 from ...typeset.table import Table, text_of
 from ...typeset.words import escaped, in_html
@@ -39,6 +39,7 @@ h2 { margin-top: 2rem; border-bottom: 1px solid #8884; }
 img { max-width: 100%; height: auto; }
 .rm-equations td { padding: 0.3em 0.15em; vertical-align: baseline; }
 .rm-equations td:first-child { text-align: right; }
+.rm-equations td:last-child { width: 100%; text-align: right; }
 math { math-style: normal; font-size: 1.1em; }
 """
 _SHOWN = {"text/html": "_repr_html_", "text/latex": "_repr_latex_", "image/svg+xml": "_repr_svg_"}
@@ -54,8 +55,6 @@ _COLUMNS = 6
 """The most columns of a table in a manuscript, beside its first."""
 _CHARACTERS = 85
 """What fits on one line of a table."""
-_WIDEST = 1000
-"""Characters in a line of a formula. At about twice this, TeX stops with an error."""
 
 
 def _page(model: System, sections: Sections) -> str:
@@ -84,7 +83,8 @@ def _html(value: Any) -> str:
             return value.html(convert, _html)
         case Equations():
             rows = "".join(
-                f"<tr><td>{convert(left) if left else ''}</td><td>{convert(right)}</td></tr>\n"
+                f"<tr><td>{left and convert(left)}</td><td>{convert(TAG.sub('', right))}</td>"
+                f"<td>{''.join(map('({})'.format, TAG.findall(right)))}</td></tr>\n"
                 for left, right in value.lines
             )
             table = f'<table class="rm-equations" role="presentation">{rows}</table>'
@@ -169,10 +169,6 @@ def _latex(model: System, value: Any) -> str:
         case str():
             return escaped(value)
         case Equations() | Document():
-            blocks = chain(*value.sections.values()) if isinstance(value, Document) else [value]
-            lines = chain(*(block.lines for block in blocks if isinstance(block, Equations)))
-            if any(width(left + right) > _WIDEST for left, right in lines):
-                return "Left out: a formula is far too wide for a page. It is in the HTML report."
             return value.source()
         case Table():
             return "\n".join(_longtables(value))

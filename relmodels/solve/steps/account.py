@@ -8,35 +8,32 @@ $$ \varphi_i = \sum_{j \text{ failed}} Q_{ij} + \sum_{j \text{ not}} Q_{ij} \oti
 
 for the chance of a failure by $t$, a reward rate at $t$, and a count up to $t$. The first and the
 last accumulate, so they take the Stieltjes convolution $\otimes$ and the Laplace-Stieltjes
-transform, which has two stars. Everything is written as text and as LaTeX at once.
+transform, which has two stars. Everything is written as text and as LaTeX at once, so each
+equation has one number in every form.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 
 import sympy
 
 from ...model import Count, FirstFailure, Mean, TimeIn, declaration, listing
-from ...typeset.document import Both, Document, Prose
-from ...typeset.maths import Equations, broken, latex, latex_terms, plain, width
+from ...typeset.document import Both, Document, Prose, numbered
+from ...typeset.maths import PAGE, Equations, broken, latex_terms, plain, width
 from ...typeset.table import grouped
 from ..symbolic.implicit import ImplicitPeriod
 from ..symbolic.pauses import Inverse, PausedPeriod
 from ..symbolic.symbols import rests_on
 from .limits import Limits
 
-_WIDTH = 60
-"""Printed characters on a line, roughly."""
-_PACKED = 46
-"""The width of a line of several equations, whose gaps and signs take more room than they count."""
-
-Equality = tuple[Both, "sympy.Expr | list[Both]"]
-"""A left side, and an expression or the terms of a sum."""
+Equality = tuple[Both, "sympy.Expr | Both"]
+"""A left side and a right side. A line break in the LaTeX marks where that may be broken."""
 _Parts = Iterator[Prose | Equations]
 
 _MOST_ROWS = 8
 """With more regeneration states, what is the same for each of them is said once."""
-_MOST_LEFT = 4
-"""A sum of more terms stands on the right of its equation, where it can be broken into lines."""
+_LONGEST_LEFT = 24
+"""A sum of more characters stands on the right of its equation, where it can be broken."""
 _MOST_LISTED = 30
 """States or moves that a sentence names."""
 
@@ -62,6 +59,7 @@ class Account:
         if "mtsf" in forms:
             rows += limits.rows(True).values()
         self._symbols = symbols = limits.symbols
+        self._numbers = count(1)
         self._unshown = dict(symbols.definitions)
         self._t, self._s = self._both(symbols.t), self._both(symbols.s)
         self._rows = rows = sorted(rows, key=lambda row: row.period.origin)
@@ -183,23 +181,17 @@ class Account:
 
     def _sums(self) -> Iterator[Equality]:
         """The p of a period, or of its first stay, add up to 1, and the m to μ' or to μ."""
-        groups = []
-        for _, entries, passing, mu, cycle in self._rows:
-            if entries:
-                groups.append((entries, cycle))
-                if passing:
-                    groups.append(([e for e in entries if len(e.path) == 2] + passing, mu))
         sums = []
-        for some, time in groups:
-            if len(some) > 1:
-                sums.append((sympy.S.One, *(entry.p for entry in some)))
-            sums.append((time, *(entry.m for entry in some)))
+        for _, entries, passing, mu, cycle in self._rows:
+            stay = [e for e in entries if len(e.path) == 2] + passing if entries and passing else []
+            for some, time in ((entries, cycle), (stay, mu)):
+                if len(some) > 1:
+                    sums.append((sympy.S.One, *(entry.p for entry in some)))
+                if some:
+                    sums.append((time, *(entry.m for entry in some)))
         for total, *parts in dict.fromkeys(sums):
-            terms = list(map(self._both, parts))
-            if len(terms) > _MOST_LEFT:
-                yield self._both(total), terms
-            else:
-                yield _joined_by(" + ", " + ", *terms), total
+            terms = _joined_by(" + ", "\n + ", *map(self._both, parts))
+            yield (self._both(total), terms) if len(terms.text) > _LONGEST_LEFT else (terms, total)
 
     def _measure(self, name: str) -> _Parts:
         if name in self._long_run:
@@ -233,7 +225,10 @@ class Account:
                 if entry.path in counted:
                     onward = Both(f"[1 + {onward.text}]", f"[1 + {onward.latex}]")
                 right.append(_joined_by(*signs, term, onward) if entry.path[-1] in rows else term)
-            yield self._call(own, i, stars=stars, k=k), right
+            yield (
+                self._call(own, i, stars=stars, k=k),
+                _joined_by(" + ", "\n + ", *right or [Both("0", "0")]),
+            )
 
     def _transformed(self, name: str) -> _Parts:
         ordinary = not self._accumulates(name)
@@ -332,7 +327,7 @@ class Account:
         yield Prose(text)
 
     def _both(self, expression: sympy.Expr) -> Both:
-        return Both(plain(expression), latex(expression, self._symbols.latex))
+        return Both(plain(expression), "\n".join(latex_terms(expression, self._symbols.latex)))
 
     def _call(self, letter: str, *path: int, stars: int = 0, k: str = "", mark: str = "") -> Both:
         """A function of time, or with ``stars`` its transform.
@@ -351,27 +346,16 @@ class Account:
         )
 
     def _equations(self, lines: Iterable[Equality], packed: bool = False) -> Equations:
-        """If ``packed``, equal right sides are written once, and short equations share a line."""
-        groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines))
-        texts, rows = [], list[tuple[str, str]]()
-        for group in groups.values():
-            lefts, right = [left for left, _ in group], group[0][1]
-            if isinstance(right, list):
-                text = " + ".join(term.text for term in right) or "0"
-                first, *rest = [term.latex for term in right] or ["0"]
-                pieces = [first, *(" + " + term for term in rest)]
-            else:
-                text, pieces = plain(right), latex_terms(right, self._symbols.latex)
-            texts.append(" = ".join([*(left.text for left in lefts), text]))
-            pieces = [*(f"{left.latex} = " for left in lefts[1:]), *pieces]
-            new = broken(lefts[0].latex, pieces, _WIDTH)
-            if packed and rows and rows[-1][0] and len(new) == 1:
-                start, before = rows[-1]
-                joined = rf"{before},\qquad {' '.join(new[0])}"
-                if width(joined) < _PACKED:
-                    rows[-1] = start, joined
-                    continue
-            rows += new
+        """Each gets the next number. If ``packed``, equal right sides are written once."""
+        groups = grouped((line[1] if packed else k, line) for k, line in enumerate(lines)).values()
+        room = PAGE - max((width(group[0][0].latex) for group in groups), default=0)
+        texts, rows = [], []
+        for (first, right), *alike in groups:
+            number = next(self._numbers)
+            form = right if isinstance(right, Both) else self._both(right)
+            text, tex = _joined_by(" = ", " = \n", *(left for left, _ in alike), form)
+            texts.append(numbered(f"{first.text} = {text}", number))
+            rows += broken(first.latex, rf"{tex} \tag{{{number}}}".splitlines(), room)
         return Equations(tuple(rows), "\n".join(texts))
 
     def _defined(self, symbols: Iterable[sympy.Symbol]) -> list[Equality]:
