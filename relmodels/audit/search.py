@@ -33,7 +33,10 @@ def audit(
     parameters: Values | None = None,
     source: str = "the table",
 ) -> Audit:
-    """A record for each printed value. ``parameters`` overrides defaults that the table lacks."""
+    """A record for each printed value. ``parameters`` overrides defaults that the table lacks.
+
+    In a `Reading`, the values of a table are replaced where another reading of it proves right.
+    """
     fixed, records, reread = system.scope.points(parameters).fixed, Audit(), {}
     for name in system.scope.given(parameters):
         if any(name in value.parameters for value in printed):
@@ -46,8 +49,8 @@ def audit(
         return [agrees(value.published, found.get(i)) for i, value in enumerate(values)]
 
     if isinstance(printed, Reading):
-        reading, printed, asked = printed, list(printed), 0
-        for table, place in reading.tables:
+        asked = 0
+        for table, place in printed.tables:
             own = printed[place]
             for done, question in settle(table, own, right):
                 doubt = f"its values are {done}, so the doubt is ours and no slip of the paper"
@@ -57,7 +60,7 @@ def audit(
                     reread[own[0].table] = done
                     asked += bool(question)
             printed[place] = own
-        records.shortfall = reading.shortfall(asked)
+        records.shortfall = printed.shortfall(asked)
     rows = {(value.table, value.item, *value.parameters.items()): value for value in printed}
     for value in rows.values():
         try:

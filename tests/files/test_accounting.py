@@ -1,10 +1,12 @@
 """A table passes only if all its values were judged, and is never blamed for our reading of it."""
 
+import json
 import random
 import re
 
 import pytest
 
+from relmodels import show
 from relmodels.audit import search
 from tests.files.manuscripts import MODEL, PROSE, as_text, filled, floating, typeset
 
@@ -161,3 +163,14 @@ def test_from_python_the_shortfall_comes_with_the_records(tmp_path):
     with pytest.warns(UserWarning, match="line 1: (left out a row|skipped numbers)"):
         records = MODEL.audit(path)
     assert len(records) == 3 and records.shortfall.startswith("Left out: 1 row.")
+
+
+def test_a_report_says_what_was_left_out_and_its_notebook_keeps_the_reading(tmp_path):
+    (path := tmp_path / "t.csv").write_text(f"0.3,9.1\n{IN_YEARS}", encoding="utf-8")
+    with pytest.warns(UserWarning, match="left out a row|times 8760"):
+        MODEL.report(tmp_path / "r.ipynb", table=path)
+    cells = ["".join(c["source"]) for c in json.loads((tmp_path / "r.ipynb").read_bytes())["cells"]]
+    assert any("Left out: 1 row. In doubt: 1 reading." in cell for cell in cells)
+    names = {"model": MODEL, "show": show}
+    exec(next(cell for cell in cells if "model.audit(" in cell), names)
+    assert [record.verdict for record in names["records"]] == ["reproduced"] * 2

@@ -6,6 +6,7 @@ draws its figures for LaTeX.
 
 import math
 import pprint
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -126,11 +127,15 @@ def write_report(
     if printed:
         with section("Audit") as add:
             table = pprint.pformat(_rows(printed), width=88, sort_dicts=False)
+            # What is no name is an expression that the reader was told, and must be told again.
+            told = {p.quantity: p.quantity for p in printed if re.search("[-+*/]", p.quantity)}
+            call = f"model.audit(table, columns={told})" if told else "model.audit(table)"
             add(verdicts.tally(records))
+            if shortfall := getattr(records, "shortfall", ""):
+                add(shortfall.replace("See the notes.", "The command's notes name them."))
             add(
                 verdicts.causes(records, ["quantity"]),
-                f"table = {table}\nrecords = model.audit(table)\n"
-                'show.causes(records, ["quantity"])',
+                f'table = {table}\nrecords = {call}\nshow.causes(records, ["quantity"])',
             )
             add(verdicts.audited(records), "show.audited(records)")
 
