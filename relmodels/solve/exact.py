@@ -96,8 +96,8 @@ def _evaluate(expression: Expression, values: Values) -> Any:
     def multiply(left: Any, right: Any) -> Any:
         return left * right if bits(left) + bits(right) < _MOST_BITS else refuse()
 
-    operations: dict[str, Any] = {**OPERATORS, "^": power, "*": multiply}
+    operations = OPERATORS | dict.fromkeys(FUNCTIONS, refuse) | {"^": power, "*": multiply}
     try:
-        return expression.evaluate(values, Fraction, operations | dict.fromkeys(FUNCTIONS, refuse))
+        return expression.evaluate(values, Fraction, operations)
     except ZeroDivisionError:
         return math.nan

@@ -16,17 +16,15 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model import (
-    Count,
+    Accumulating,
     Expression,
     FirstFailure,
     Floats,
     Indices,
     Mask,
     Mean,
-    Measure,
     Points,
     Query,
     System,
@@ -45,7 +43,7 @@ from .markov.kernel import Kernel, joined, markov_kernel
 from .markov.longrun import Passage
 from .results import ByState, Solution, wanted
 
-Column = NDArray[Any]
+Column = np.ndarray
 """A measure at each point: floats, or objects if one of them is `OutOfRange`."""
 
 _CELLS = 2_000_000
@@ -117,20 +115,19 @@ class Batch:
     def measures(self, names: list[str]) -> dict[str, Column]:
         """Some measures at every point."""
         for name, measure in self.system.measures.used(names).items():
-            if name not in self.columns:
-                self.columns[name] = self._measure(name, measure)
+            if name in self.columns:
+                continue
+            if isinstance(measure, Expression):
+                column = self.expression(measure)
+            elif isinstance(measure, Query):
+                column, self.errors[name] = self._query(measure)
+                _warn_if_rough(name, column, self.errors[name])
+            else:
+                column = self._vouched(name, partial(self._basic, measure))
+            self.columns[name] = column
         return {name: self.columns[name] for name in names}
 
-    def _measure(self, name: str, measure: Measure) -> Column:
-        if isinstance(measure, Expression):
-            return self.expression(measure)
-        if isinstance(measure, Query):
-            column, self.errors[name] = self._query(measure)
-            _warn_if_rough(name, column, self.errors[name])
-            return column
-        return self._vouched(name, partial(self._basic, measure))
-
-    def _basic(self, measure: TimeIn | Count | FirstFailure | Mean, analysis: Analysis) -> Column:
+    def _basic(self, measure: Accumulating | FirstFailure, analysis: Analysis) -> Column:
         """A measure that comes straight from the kernel."""
         if isinstance(measure, Mean):
             # Gains and losses are added up apart, since wide numbers have no sign.
@@ -187,19 +184,18 @@ class Batch:
         """Evaluate in floats, and again in long decimals wherever those may have lost digits."""
 
         @cache
-        def outside(name: str) -> Wide:
-            measure = self.system.measures[name]
-            assert isinstance(measure, TimeIn)
+        def outside(measure: TimeIn) -> Wide:
             return Wide.of(analysis.outside(measure))
 
         def in_decimals(point: int) -> Decimal:
             """Take a probability near 1 as 1 less the rest, so ``1 - availability`` is right."""
             values, rests = {}, {}
             for name, column in used.items():
+                measure = self.system.measures[name]
                 value = column[point]
                 values[name] = decimal_of(value)
-                if isinstance(self.system.measures[name], TimeIn) and value > 0.5:
-                    rests[name] = outside(name).decimal(point)
+                if isinstance(measure, TimeIn) and value > 0.5:
+                    rests[name] = outside(measure).decimal(point)
                 elif isinstance(name, Query) and 0.99 < value <= 1 and (other := name.complement()):
                     rests[name] = decimal_of(self.measures([other])[other][point])
             sizes = [abs(x.adjusted()) for x in (*values.values(), *rests.values())]
@@ -213,14 +209,14 @@ class Batch:
         return _patched(np.broadcast_to(result, lossy.shape), lossy, in_decimals)
 
 
-def _times_before_failure(system: System, points: Points) -> tuple[Floats, Floats]:
-    """The mean time in each state up to the first failure, and its error: (states, points)."""
-    value, error = np.empty((2, len(system.states), points.count))
+def _times_before_failure(system: System, points: Points) -> Floats:
+    """The mean time in each state up to the first failure, and its error: (2, states, points)."""
+    found = np.empty((2, len(system.states), points.count))
     for where, batch in batches(system, points):
-        value[:, where], error[:, where] = batch.until_failure(
+        found[..., where] = batch.until_failure(
             lambda passage: floats_of(passage.totals().occupancy)
         )
-    return value, error
+    return found
 
 
 def _warn_if_rough(name: str, column: Floats, error: Floats) -> None:
@@ -229,13 +225,13 @@ def _warn_if_rough(name: str, column: Floats, error: Floats) -> None:
     column[lost] = math.nan
     if lost.any():
         message = f"{name} is NaN: it is undefined there, or no digit of it could be found"
-        warnings.warn(message, stacklevel=4)
+        warnings.warn(message, stacklevel=3)
     if (rough := ~lost & (error > 1e-6 * abs(column))).any():
         most = error[rough].max()
         message = f"{name} is known only to within {most:.1g}"
         if most < 1e-270:
             message += ", so a 0 there may stand for a value too small for floats"
-        warnings.warn(message, stacklevel=4)
+        warnings.warn(message, stacklevel=3)
 
 
 def _as_column(values: Array) -> Column:
@@ -272,7 +268,7 @@ def batches(system: System, points: Points) -> Iterator[tuple[Indices, Batch]]:
             groups: list[Indices | slice] = [slice(None)]
             if (diagrams != diagrams[:, :1]).any():
                 _, kind = np.unique(diagrams, axis=1, return_inverse=True)
-                groups = [np.flatnonzero(kind == number) for number in range(kind.max() + 1)]
+                groups = [np.flatnonzero(kind == number) for number in np.unique(kind)]
             for group in groups:
                 batch = Batch(member, some.take(group), table[:, group], able[:, group][:, 0])
                 yield where[group], batch
@@ -281,7 +277,7 @@ def batches(system: System, points: Points) -> Iterator[tuple[Indices, Batch]]:
 def evaluate(system: System, points: Points, quantities: Iterable[str]) -> dict[str, Column]:
     """Measures, or expressions in measures and parameters, at every point."""
     expressions = {text: system.expression(text) for text in quantities}
-    columns: dict[str, Column] = {text: np.empty(points.count) for text in expressions}
+    columns = {text: np.empty(points.count) for text in expressions}
     for where, batch in batches(system, points):
         for text, expression in expressions.items():
             part = batch.expression(expression)

@@ -27,9 +27,9 @@ def before_failure(system: System, passage: Passage, points: Points, subject: Ex
         # Where the system may stay for ever, whatever it earns adds up without end.
         if part.state[lasting_states].any() or part.firing[lasting_transitions].any():
             return np.full(len(which), np.inf)
-        terms = (time, part.state), (firings, part.firing[kernel.transition])
-        sums = (total(times(amounts[:, which], each[:, None])) for amounts, each in terms)
-        return Wide.of(plus(*sums)).where_in_range()
+        in_states = total(times(time[:, which], part.state[:, None]))
+        at_firings = total(times(firings[:, which], part.firing[kernel.transition, None]))
+        return Wide.of(plus(in_states, at_firings)).where_in_range()
 
     found = np.zeros((2, points.count))
     for which in points.alike(system.measures.inputs(subject)).values():

@@ -32,8 +32,8 @@ _SAME = 1e-9
 """Differences whose ratio is this near to 1 do not shrink."""
 _FAILED = -1
 
-Times = Callable[[System, Points], tuple[Floats, Floats]]
-"""The time in each state (rows) until the first failure at each point, and its error."""
+Times = Callable[[System, Points], Floats]
+"""The time in each state until the first failure, and its error: (2, states, points)."""
 
 
 def variance(
@@ -64,7 +64,7 @@ def _by_marks(system: System, points: Points, mean: Floats, times: Times) -> tup
         some, unit = points.take(np.tile(which, len(marks))), mean[which]
         rates = marks[:, None] * smaller / np.maximum(unit, step)
         with_marks = Points(some.fixed, some.varied | {rate: rates.ravel()})
-        found = np.array(times(doubled, with_marks))
+        found = times(doubled, with_marks)
         found[1] += 1e-300  # a share that is next to nothing need not converge
         marked = found[:, size:].reshape(2, size, *rates.shape).swapaxes(1, 2)
         return 2 * marked / unit / (rates * unit)[:, None]
@@ -123,7 +123,7 @@ def _marked(system: System) -> tuple[System, str]:
     clocks = {name: clock for name, clock in declared["clocks"].items() if name in driving}
     for name, clock in clocks.items():
         if system.clocks[name].paused_in:
-            clocks[name] = clock | {"paused_in": both(clock["paused_in"])}
+            clock["paused_in"] = both(clock["paused_in"])
     copies = [
         move | {end: copy + str(move[end]) for end in ("from", "to")}
         for copy in "ab"
@@ -152,10 +152,10 @@ def _is_fixed(system: System, point: Points, kernel: Kernel, column: int) -> boo
     _, weights, _, laws, start = SystemAtPoint.at(system, point)
     fixed = {clock: law.low for clock, (law,) in laws.items() if law.low == law.high}
 
-    def duration(row: np.intp) -> float:
-        """The length of a period that ends by one row of the kernel, or NaN if that is random."""
-        own = kernel.transition[kernel.origin == kernel.origin[row]]
-        stays = kernel.stay_origin == kernel.origin[row]
+    def duration(state: int, row: np.intp) -> float:
+        """The length of a period from a state to a row of the kernel, or NaN if that is random."""
+        own = kernel.transition[kernel.origin == state]
+        stays = kernel.stay_origin == state
         if system.discrete:
             # The probability of staying is an expression, since floats would round a small one off.
             stay = parse(1)
@@ -173,7 +173,8 @@ def _is_fixed(system: System, point: Points, kernel: Kernel, column: int) -> boo
     states = list(entered)
     for state in states:
         for row in np.flatnonzero((kernel.origin == state) & (kernel.destination != CONTINUES)):
-            target, time = merged[kernel.destination[row]], entered[state] + duration(row)
+            target = merged[kernel.destination[row]]
+            time = entered[state] + duration(state, row)
             if target not in entered:
                 states.append(target)
             if not math.isclose(entered.setdefault(target, time), time, rel_tol=1e-14):
