@@ -143,4 +143,4 @@ def product(left: Array, right: Array) -> Array:
 
 
 def _least(values: Floats) -> float:
-    return float(values.min(where=values > 0, initial=np.inf))
+    return values.min(where=values > 0, initial=np.inf)

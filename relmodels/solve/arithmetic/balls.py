@@ -17,7 +17,6 @@ from sympy.core.function import AppliedUndef
 from ...model import CHANGING, OPERATORS, Expression, as_fraction
 
 Ball = Any
-_ELEMENTARY = {"exp": arb.exp, "log": arb.log, "sqrt": arb.sqrt}
 
 
 class Valuation(Protocol):
@@ -52,16 +51,23 @@ def _power(base: Ball, exponent: Ball) -> Ball:
     return base**exponent if abs(exponent) < 1e15 else arb("nan")
 
 
+_ON_BALLS = OPERATORS | {
+    "^": _power,
+    "exp": arb.exp,
+    "log": arb.log,
+    "sqrt": arb.sqrt,
+    "min": arb.min,
+    "max": arb.max,
+}
+
+
 def of_expression(expression: Expression, valuation: Valuation) -> Ball:
     """The value of a parsed expression."""
     calls = {
         name: partial(valuation.call, name) for kind, name in expression.steps if kind == "unary"
     }
-    operations: dict[str, Callable[..., Any]] = (
-        calls | OPERATORS | _ELEMENTARY | {"^": _power, "min": arb.min, "max": arb.max}
-    )
     values = {name: valuation.value(name) for name in expression.names}
-    return expression.evaluate(values, ball, operations)
+    return expression.evaluate(values, ball, calls | _ON_BALLS)
 
 
 def of_sympy(

@@ -13,6 +13,7 @@ from typing import Any
 
 import sympy
 from flint import fmpz_mpoly_ctx
+from sympy.polys.polyutils import expr_from_dict
 
 from ...model import OPERATORS, Expression, Unsupported, Values
 
@@ -138,19 +139,14 @@ class Field:
 
     def expanded(self, polynomial: Any) -> sympy.Expr:
         """A polynomial in SymPy."""
-        terms = []
-        for exponents, coefficient in polynomial.terms():
-            powers = [v ** int(e) for v, e in zip(self.variables, exponents, strict=False) if e]
-            terms.append(sympy.Mul(int(coefficient), *powers))
-        return sympy.Add(*terms)
+        terms = {tuple(map(int, powers)): int(c) for powers, c in polynomial.terms()}
+        return expr_from_dict(terms, *self.variables)
 
     def factored(self, polynomial: Any) -> sympy.Expr:
         """A polynomial in SymPy: in irreducible factors if small, else with its monomial out.
 
         The bounds on what is small keep the time for factoring short.
         """
-        if polynomial.is_constant():
-            return self.expanded(polynomial)
         if len(polynomial) <= 400 and polynomial.total_degree() <= 24:
             with suppress(OverflowError):  # python-flint cannot sort factors with long coefficients
                 constant, factors = polynomial.factor()
@@ -173,7 +169,7 @@ class Ratio:
     bottom: Any
 
     def __bool__(self) -> bool:
-        return not self.top.is_zero()
+        return bool(self.top)
 
     def __neg__(self) -> "Ratio":
         return Ratio(self.field, -self.top, self.bottom)
@@ -181,30 +177,33 @@ class Ratio:
     def __add__(self, other: Any) -> "Ratio":
         if isinstance(other, int | Fraction) and other == 0:
             return self
-        other, multiply = self.field(other), self.field.multiply
-        common = self.field.gcd(self.bottom, other.bottom)
+        field = self.field
+        other = field(other)
+        common = field.gcd(self.bottom, other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
-        top = multiply(self.top, theirs) + multiply(other.top, mine)
-        if top.is_zero():
-            return self.field(0)
-        cancelled = self.field.gcd(top, common)
-        return Ratio(self.field, top / cancelled, multiply(mine, other.bottom / cancelled))
+        top = field.multiply(self.top, theirs) + field.multiply(other.top, mine)
+        if not top:
+            return field(0)
+        cancelled = field.gcd(top, common)
+        return Ratio(field, top / cancelled, field.multiply(mine, other.bottom / cancelled))
 
     def __mul__(self, other: Any) -> "Ratio":
         if isinstance(other, int | Fraction) and other == 1:
             return self
-        other, multiply = self.field(other), self.field.multiply
+        field = self.field
+        other = field(other)
         if not self or not other:
-            return self.field(0)
-        a, b = self.field.gcd(self.top, other.bottom), self.field.gcd(other.top, self.bottom)
-        top = multiply(self.top / a, other.top / b)
-        return Ratio(self.field, top, multiply(self.bottom / b, other.bottom / a))
+            return field(0)
+        a = field.gcd(self.top, other.bottom)
+        b = field.gcd(other.top, self.bottom)
+        top = field.multiply(self.top / a, other.top / b)
+        return Ratio(field, top, field.multiply(self.bottom / b, other.bottom / a))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __sub__(self, other: Any) -> "Ratio":
-        return self + -self.field(other)
+        return self + -other
 
     def __rsub__(self, other: Any) -> "Ratio":
         return -self + other

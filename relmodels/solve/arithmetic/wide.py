@@ -99,7 +99,7 @@ class Wide:
     def scaled(self, exponent: Any = 0) -> Floats:
         """Floats of ``self / 2**exponent``, which may underflow or overflow."""
         shift = np.clip(self.exponent - exponent, -2000, 2000).astype(np.int32)
-        with np.errstate(over="ignore", under="ignore"):
+        with np.errstate(all="ignore"):
             return np.ldexp(self.mantissa, shift)
 
     def sum(self, axis: int) -> "Wide":
