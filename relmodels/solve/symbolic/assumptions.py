@@ -81,7 +81,8 @@ def _fail(weights: SymbolicWeights, live: Mask, starts: Iterable[int]) -> bool:
     The long-run formulas hold if each closed class of that case lies within a closed class of the
     general case, and no two within the same. An infinite MTSF holds if failure stays uncertain.
     """
-    system, failed = weights.system, weights.system.is_failed
+    system = weights.system
+    failed = system.is_failed
 
     def ends(live: Mask, starts: Iterable[int]) -> tuple[Indices, set[int]]:
         return closed_classes(len(failed), system.source[live], system.target[live], starts)

@@ -42,26 +42,26 @@ class _RationalKernel:
     """
 
     def __init__(self, weights: SymbolicWeights, stop: bool) -> None:
-        self._system = system = weights.system
-        self._states, self._transitions, chains = structure(system, weights.live, stop)
-        self._chains: dict[Layout, list[AcyclicPeriod | PausedPeriod]] = {}
+        system = weights.system
+        states, transitions, chains = structure(system, weights.live, stop)
+        self._chains = {}
         for chain in chains:
             kind = PausedPeriod if chain.pauses else AcyclicPeriod
-            layout, rows = Layout(system, chain), range(len(chain.entries))
-            self._chains[layout] = [kind(weights, layout, row) for row in rows]
+            layout = Layout(system, chain)
+            self._chains[layout] = [kind(weights, layout, row) for row in range(len(chain.entries))]
         self.clocked = [period for some in self._chains.values() for period in some]
         needs = (need for period in self.clocked for need in period.needs())
         self.field = Field([*weights.distinct, *needs])
         table = np.array([*map(self.field, weights.distinct)], object).reshape(-1, 1)
         self._rates = table[system.weights.row]
+        self._memoryless = markov_kernel(system, states, transitions, self._rates[transitions])
         self.initial = initial_of(system, table, weights.present)
 
     def kernel(self) -> Kernel:
         """``parts`` is as `Layout.kernel` takes it: by driver, origin and place, at one point."""
-        rates = self._rates[self._transitions]
-        kernels = [markov_kernel(self._system, self._states, self._transitions, rates)]
+        kernels = [self._memoryless]
         for layout, some in self._chains.items():
-            parts = np.zeros((1 + len(layout.names), len(some), layout.size, 1), object)
+            parts = np.zeros((layout.drivers, len(some), layout.size, 1), object)
             for row, period in enumerate(some):
                 if isinstance(period, AcyclicPeriod):
                     period.work_out(0, self.field)
@@ -160,7 +160,9 @@ def each_measure(
     system = weights.system
     declared, names = system.measures, wanted(system, measures)
     forms: dict[str, sympy.Expr] = {}
-    short, sizes, missing = {}, dict[object, int](), dict[str, Unsupported]()
+    sizes: dict[object, int] = {}
+    missing: dict[str, Unsupported] = {}
+    short = {}
     for name in basic_first(system, names):
         measure = declared[name]
         try:

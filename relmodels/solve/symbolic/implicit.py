@@ -54,7 +54,7 @@ class ImplicitPeriod(SubchainPeriod):
 
     def sojourn(self) -> Curve:
         if len(self.transforms) == 1:
-            return self._first_stay(0, self.rate(self.entry))
+            return super().sojourn()
         if self.entry not in self._unknown:
             return self.reward({self.origin: sympy.S.One})
         return self._named(self._staying * self._factors(self._running[self.entry], None), {})

@@ -39,13 +39,10 @@ _MOST_OPERATIONS = 4000
 """In one formula. Like the next limit it bounds the running time, and is not derived."""
 _MOST_WORK = 100_000
 """Operations in all the formulas that are tidied for one period at one s."""
-
-
-def _too_large() -> Unsupported:
-    return Unsupported(
-        "the formulas for a clock that pauses are too large here, also in steps; give values to "
-        "some parameters, or use solve for numbers"
-    )
+_TOO_LARGE = (
+    "the formulas for a clock that pauses are too large here, also in steps; give values to "
+    "some parameters, or use solve for numbers"
+)
 
 
 class Inverse(sympy.Expr):  # type: ignore[misc]
@@ -67,7 +64,7 @@ class PausedPeriod(SubchainPeriod):
         if any(len(group) > 1 for stack in self.layout.subchain.stacks for group in stack):
             raise self.refusal("clocks race and also pause")
         if self.layout.size > MOST_STATES:
-            raise _too_large()
+            raise Unsupported(_TOO_LARGE)
         self._solver = cache(lambda s, timed: _PauseSolver(self, s, timed))
 
     def refusal(self, cause: str) -> Unsupported:
@@ -75,10 +72,6 @@ class PausedPeriod(SubchainPeriod):
         return Unsupported(
             f"under {self.layout.describe()} {cause}, so there is no formula; solve gives numbers"
         )
-
-    def clock(self, place: int) -> int:
-        """Which of the chain's clocks runs in a place."""
-        return min(self.layout.running[place]) - 1
 
     def tally(self) -> Tally:
         """The mean time in each place, and the mean number of firings of each clock there."""
@@ -88,9 +81,6 @@ class PausedPeriod(SubchainPeriod):
     def needs(self) -> Iterable[sympy.Expr]:
         """The values that the kernel is made of."""
         return self.tally().values()
-
-    def sojourn(self) -> Curve:
-        return self._first_stay(self.clock(self.entry), self.rate(self.entry))
 
     def curve(self, tally: Tally) -> Curve:
         def integral(n: int, s: sympy.Expr) -> sympy.Expr:
@@ -111,12 +101,10 @@ class _PauseSolver:
     """
 
     def __init__(self, period: PausedPeriod, s: sympy.Expr, timed: int) -> None:
-        self._period, self._work, size, chain = (
-            period,
-            0,
-            period.layout.size,
-            period.layout.subchain,
-        )
+        self._period = period
+        self._work = 0
+        size = period.layout.size
+        chain = period.layout.subchain
         self._levels, self._ages = chain.levels.tolist() * 2, [*map(len, chain.stacks)] * 2
         self._masks = defaultdict[sympy.Expr, sympy.Expr](sympy.Dummy)
         self._moves = defaultdict[Any, list[Move]](list)
@@ -151,7 +139,7 @@ class _PauseSolver:
         if counted:
             self._work += 1 + size
         if size > _MOST_OPERATIONS or self._work > _MOST_WORK:
-            raise _too_large()
+            raise Unsupported(_TOO_LARGE)
         return value
 
     def _combined(self, *parts: tuple[sympy.Expr, Mapping[Any, Any]]) -> dict[Any, sympy.Expr]:
@@ -182,8 +170,8 @@ class _PauseSolver:
             following = self._arrivals(self.run(i), level, True)
             rows[i] = {**following, **self.run(i)}
             starts += [j for j in following if j not in starts]
-        for k in reversed(starts):
-            row = rows.pop(k)
+        while rows:
+            k, row = rows.popitem()  # the last first, so the start is left to the end
             again = row.pop(k, sympy.S.Zero)
             whole = self._combined((1 / (1 - again), row))
             for i, row in rows.items():

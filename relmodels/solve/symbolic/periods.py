@@ -107,6 +107,7 @@ def shortest(value: sympy.Expr) -> sympy.Expr:
     return min(value, upright(lowest(value)), key=sympy.count_ops)
 
 
+@dataclass(eq=False)
 class Period:
     """What all kinds of period share.
 
@@ -114,11 +115,14 @@ class Period:
     ``entry``, whose state is its ``origin``. ``moves`` are all those out of its places.
     """
 
-    def __init__(
-        self, symbols: Symbols, places: dict[int, int], entry: int, moves: list[Move]
-    ) -> None:
-        self.symbols, self.places, self.entry, self.moves = symbols, places, entry, moves
-        self.origin, self.states = places[entry], set(places.values())
+    symbols: Symbols
+    places: dict[int, int]
+    entry: int
+    moves: list[Move]
+
+    def __post_init__(self) -> None:
+        self.origin = self.places[self.entry]
+        self.states = set(self.places.values())
 
     def curve(self, tally: Tally) -> Curve:
         """A weighted sum of the chances of being in some places, or of firings there."""
@@ -234,8 +238,14 @@ class SubchainPeriod(Period):
         density, survival = self.symbols.laws[self.layout.names[clock]]
         return density if fires else survival
 
-    def _first_stay(self, clock: int, rate: sympy.Expr) -> Curve:
-        """The chance that neither one clock nor an exponential move has ended the first stay."""
+    def clock(self, place: int) -> int:
+        """Which of the chain's clocks runs in a place, if just one does."""
+        return min(self.layout.running[place]) - 1
+
+    def sojourn(self) -> Curve:
+        """The chance that neither the one clock nor an exponential move has ended the stay."""
+        clock = self.clock(self.entry)
+        rate = self.rate(self.entry)
         return Curve(
             lambda _: self.decay(rate) * self._law(clock, False),
             lambda n, s: self.transforms[clock].surviving(n, rate + s),

@@ -165,11 +165,11 @@ class AcyclicPeriod(SubchainPeriod):
 
     def _curve(self, density: Density, driver: int | None, factor: sympy.Expr = 1) -> Curve:
         """A density times that of the clock if it is the driver, or else its survival function."""
-        (transform,), element, t = self.transforms, self._element, self.symbols.t
+        (transform,), element = self.transforms, self._element
         terms = [(element(c), a, n) for (a, n), c in density.items() if c]
 
         def written(_: bool) -> sympy.Expr:
-            chance = sympy.Add(*(c * t**n * self.decay(a) for c, a, n in terms))
+            chance = sympy.Add(*(c * self.symbols.t**n * self.decay(a) for c, a, n in terms))
             return factor * (chance * self._law(0, driver))
 
         def against(n: int, a: sympy.Expr) -> Any:

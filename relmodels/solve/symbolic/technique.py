@@ -38,7 +38,7 @@ def periods(
         leaving[system.source[k]].append(Move(weight, k, int(system.target[k])))
     entries = {chain.states[entry]: (chain, entry) for chain in chains for entry in chain.entries}
     made = {period.origin: period for period in known}
-    found: dict[int, Period] = {}
+    found = {}
     waiting = list(weights.starts)
     while waiting:
         i = waiting.pop()

@@ -52,7 +52,7 @@ class Transform:
     def moment(self, order: int, s: sympy.Expr) -> sympy.Expr:
         """The mean of ``T**order * exp(-s*T)``. At s = 0 only orders 0 and 1 are needed."""
         if s == 0:
-            return self.mean if order else sympy.Integer(1)
+            return self.mean if order else sympy.S.One
         if self.formula is not None:
             return (-1) ** order * self.formula.diff(self._s, order).xreplace({self._s: s})
         name = f"{self._name}_star" + (f"_{order}" if order else "")

@@ -34,7 +34,7 @@ class SymbolicWeights:
 
     def __init__(self, system: System, parameters: Values | None) -> None:
         self.system = system = system.member(parameters)
-        sizes = {name: system.variables.sizes[name] for name in system.sizes if system.variables}
+        sizes = system.scope.points().at(0, system.sizes)
         self.given = given = sizes | system.scope.given(parameters)
         system.check(points := Points(given))
         self.parameters = {name: sympy.Rational(as_fraction(v)) for name, v in given.items()}
@@ -46,9 +46,11 @@ class SymbolicWeights:
         self.live = self.present[system.weights.row]
         if len(system.clocks) > 1:
             self.live &= able_to_win(system, points)
-        chances = [self.distinct[row] if self.present[row] else 0 for row in system.weights.initial]
-        pairs = zip(system.starts.tolist(), chances or [sympy.S.One], strict=True)
-        self.starts: dict[int, sympy.Expr] = {i: chance for i, chance in pairs if chance != 0}
+        if system.weights.initial.size:
+            pairs = zip(system.starts.tolist(), system.weights.initial, strict=True)
+            self.starts = {i: self.distinct[row] for i, row in pairs if self.present[row]}
+        else:
+            self.starts = {system.start: sympy.S.One}
 
     @cached_property
     def symbols(self) -> Symbols:
