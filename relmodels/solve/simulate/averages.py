@@ -146,7 +146,7 @@ def _watch(experiment: Experiment, states: Indices, transitions: Indices) -> _Wi
         for _ in range(2 * steps):
             lump = states[paths.state]
             fired = paths.step()
-            before, clipped = clipped, np.minimum(np.maximum(paths.time, opens), closes)
+            before, clipped = clipped, paths.time.clip(opens, closes)
             time[:, rows, lump] += clipped - before
             if (fired >= 0).any():
                 np.add.at(tally, fired[paths.time <= edges[2]], 1.0)

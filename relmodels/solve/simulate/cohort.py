@@ -118,7 +118,8 @@ def follow(
         if paths.spent > allowed:
             fewer = max(count // 4, _FEWEST)
             tally.scale(fewer / count)
-            count, allowed = fewer, allowed + budget / 8
+            count = fewer
+            allowed += budget / 8
             done |= number >= count
         if done.any():
             paths.keep(~done)

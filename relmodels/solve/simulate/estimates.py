@@ -49,13 +49,14 @@ class Simulation(Results):
             found |= {f"{name} at {when}": moment[name] for name in CHANCES}
             found |= {f"total {name} to {when}": e for name, e in moment["totals"].items()}
         level = f"{100 * self.confidence:g}%"
+        estimates = found.values()
         columns = {
             "measure": list(found),
             "exact": [(exact or {}).get(name, "") for name in found],
-            "simulated": [e.estimate for e in found.values()],
-            f"{level} from": [e.low for e in found.values()],
-            "to": [e.high for e in found.values()],
-            "note": [e.note or "" for e in found.values()],
+            "simulated": [e.estimate for e in estimates],
+            f"{level} from": [e.low for e in estimates],
+            "to": [e.high for e in estimates],
+            "note": [e.note or "" for e in estimates],
         }
         return by_columns(columns)
 

@@ -10,7 +10,6 @@ An estimate that has no sample, such as a mere upper bound, is tried throughout 
 """
 
 import math
-from collections import ChainMap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,27 +61,24 @@ class Formulas:
         self.questions = {"mtsf": Question("mtsf")} if "mtsf" in needed else {}
         for query in (name for name in self.basics if isinstance(name, Query)):
             try:
-                self.questions[query] = self._question(query)
+                given = points.evaluate(query.argument).item() if query.argument else 0
+                if query.function != "life":
+                    checked_times(system, given)
+                elif not 0 < given < 1:
+                    raise ModelError(f"the level must lie between 0 and 1, not {given:g}")
+                subject = None if query.function == "variance" else query.subject
+                earns = reward(system, subject, points) if subject else None
             except ModelError as fault:
                 raise type(fault)(f"{query}: {fault}", fault.place) from None
-
-    def _question(self, query: Query) -> Question:
-        system, points = self._system, self._points
-        given = float(np.squeeze(points.evaluate(query.argument))) if query.argument else 0
-        if query.function != "life":
-            checked_times(system, given)
-        elif not 0 < given < 1:
-            raise ModelError(f"the level must lie between 0 and 1, not {given:g}")
-        subject = None if query.function == "variance" else query.subject
-        return Question(query.function, given, reward(system, subject, points) if subject else None)
+            self.questions[query] = Question(query.function, given, earns)
 
     def estimate(
         self, text: str, experiments: list[dict[str, Statistic]], intervals: Intervals
     ) -> Estimate:
         """One of the texts that were asked for, from what each experiment has found."""
-        expression, every = self.asked[text], ChainMap(*experiments)
+        expression = self.asked[text]
         needed = self._system.measures.used(expression.names)
-        found = {name: every[name] for name in needed if name in every}
+        found = {name: some[name] for name in needed for some in experiments if name in some}
         inner = {name: m for name, m in needed.items() if isinstance(m, Expression)}
         while expression.name in inner:  # it stands for another expression
             expression = inner[expression.name]

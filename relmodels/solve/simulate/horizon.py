@@ -11,7 +11,6 @@ its rate, $p_{ck}$ its share of clock $c$, and $h_c$ that clock's hazard rate. T
 system is the mean of this over the paths still alive, with $f_k = 1$ for each move into failure.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -92,7 +91,7 @@ class _Moment:
 
     def rate(self, reward: Reward, among: Mask, states: Mask) -> Statistic:
         """What is earned per unit time, on average over some paths, which can be in ``states``."""
-        rules, intervals, state = self.rules, self.intervals, self.state[among]
+        rules, state = self.rules, self.state[among]
         if len(state) < SEEN:
             return withheld("too few paths last that long")
         shares = rules.by_cause(reward.firing * rules.weights * rules.possible)
@@ -101,7 +100,7 @@ class _Moment:
         if not timed.any() and (len(levels) == 1 or rules.certain):
             return exactly(sample[0])
         if not timed.any() and len(levels) == 2:
-            return _spread(intervals.proportion(sample == levels[1], *levels), among)
+            return _spread(self.intervals.proportion(sample == levels[1], *levels), among)
         rounding = reset = 0.0
         for c in np.flatnonzero(timed.any(axis=1)):
             law, share = rules.laws[c], shares[c + 1]
@@ -122,8 +121,8 @@ class _Moment:
         _, kind = np.unique(rates, return_inverse=True)
         rare = states & (np.bincount(kind[state], minlength=rules.size) < SEEN)[kind]
         furthest = abs(rates[rare] - sample.mean()).max(initial=0)
-        margin = rounding + reset + furthest * intervals.most(rare[state].sum(), len(state))
-        found = intervals.mean(sample, margin, *_bounds(levels, timed))
+        margin = rounding + reset + furthest * self.intervals.most(rare[state].sum(), len(state))
+        found = self.intervals.mean(sample, margin, *_bounds(levels, timed))
         if margin <= 2 * rounding:
             found = found._replace(value=replace(found.value, note=None))
         return _spread(_as_bound(found), among)
@@ -158,8 +157,8 @@ def _hazard(law: Law, ages: Floats, width: float) -> Floats:
 
 def _bounds(values: Floats, additions: Floats) -> tuple[float, float]:
     """The least and the most that one of some values can become, with any number of additions."""
-    least = values.min() if (additions >= 0).all() else -math.inf
-    most = values.max() if (additions <= 0).all() else math.inf
+    least = values.min() if (additions >= 0).all() else -np.inf
+    most = values.max() if (additions <= 0).all() else np.inf
     return least, most
 
 

@@ -31,14 +31,16 @@ def from_lifetimes(
     # Among rival clocks, a path in the diagram may be one that no clock can take.
     rivals = (rules.acts.sum(axis=0) > 1).any() and (rules.reached & rules.failed).any()
     endless = (rules.alive & rules.safe).any() and not rivals
-    infinite = {name: _NEVER for name, q in questions.items() if q.function in ("mtsf", "variance")}
     if endless and list(questions) == ["mtsf"]:
-        return infinite
+        return {"mtsf": _NEVER}
     rewards = {name: q.reward for name, q in questions.items() if q.reward}
     cohort = follow(experiment, rewards, times=np.empty(0))
     if not cohort:
-        none = dict.fromkeys(questions, withheld("failure is too rare to observe"))
-        return none | infinite if endless else none
+        none = withheld("failure is too rare to observe")
+        return {
+            name: _NEVER if endless and q.function in ("mtsf", "variance") else none
+            for name, q in questions.items()
+        }
 
     lives, count = cohort.failure, len(cohort.failure)
     missed = unseen(rules, cohort.fired.sum(axis=1), rules.before, ~rules.failed, count)

@@ -54,12 +54,12 @@ class Paths:
 
     def __init__(self, experiment: Experiment, count: int) -> None:
         self._rules = rules = experiment.rules
-        self._generator = generator = experiment.generator
-        self._spend, self._notes, self.spent = experiment.spend, experiment.notes, 0
+        self._experiment = experiment
+        self.spent = 0
         self.number = np.arange(count)
         starts = np.flatnonzero(rules.start)
         self.state = (
-            generator.choice(starts, count, p=rules.start[starts])
+            experiment.generator.choice(starts, count, p=rules.start[starts])
             if len(starts) > 1
             else np.full(count, starts[0])
         )
@@ -80,14 +80,14 @@ class Paths:
         held = (self._left < np.inf) & self._rules.holds[:, self.state] & clocks[:, None]
         return np.where(held, self.time - self._started, 0).max(axis=0, initial=0)
 
-    @np.errstate(divide="ignore", over="ignore", invalid="ignore")
+    @np.errstate(all="ignore")
     def step(self) -> Indices:
         """Take each path to its next event. Return the transitions, -1 where there is none."""
-        rules, random = self._rules, self._generator
+        rules, random = self._rules, self._experiment.generator
         count, rate = len(self.state), rules.rate[self.state]
         cost = max(count, OVERHEAD)
         self.spent += cost
-        self._spend(cost)
+        self._experiment.spend(cost)
         wait = random.standard_exponential(count)
         if rules.system.discrete:
             wait = np.floor(wait / abs(np.log1p(-np.minimum(rate, 1)))) + 1
@@ -103,7 +103,7 @@ class Paths:
         fired = rules.choose(self.state, cause, random.random(count))
         restart = rules.restart[fired]
         for c, left in enumerate(self._left):
-            left[(cause == c + 1) if rules.calendar[c] else (cause == c + 1) | restart] = np.inf
+            left[(cause == c + 1) | (restart & ~rules.calendar[c])] = np.inf
         self.state = np.where(stuck, self.state, rules.target[fired])
         return np.where(stuck, -1, fired)
 
@@ -115,10 +115,11 @@ class Paths:
         if self._yielded.any():  # an idle firing is not carried through a pause
             self._left[self._yielded & ~running] = np.inf
             self._yielded &= running
-        for c, (law, left) in enumerate(zip(rules.laws, self._left, strict=True)):
+        for c, left in enumerate(self._left):
             starting = np.flatnonzero(running[c] & (left == np.inf))
             if starting.size:
-                drawn = law.sample(self._generator, starting.size)
+                law = rules.laws[c]
+                drawn = law.sample(self._experiment.generator, starting.size)
                 if not rules.stepped[c]:
                     drawn = law.inside(drawn)
                 left[starting] = self._drawn[c, starting] = drawn
@@ -150,9 +151,9 @@ class Paths:
         self._left[ending] = self._left_error[ending] = 0
         acting = ending & rules.acts[:, self.state]
         if (tied := acting.sum(axis=0) > 1).any():
-            self._notes.add(_BLURRED if acting[~rules.stepped][:, tied].any() else _TIED)
+            self._experiment.notes.add(_BLURRED if acting[~rules.stepped][:, tied].any() else _TIED)
         if (acting & self._yielded).any():
-            self._notes.add(_WAITED)
+            self._experiment.notes.add(_WAITED)
         winner = (ending.astype(int) + acting).argmax(axis=0)
         cause[cause > 0] = winner[cause > 0] + 1
         self._yielded = ending & (self._yielded | ~acting)
