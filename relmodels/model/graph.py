@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -21,19 +21,22 @@ def adjacency(size: int, source: Any, target: Any, weights: Floats | float = 1) 
 class Graph:
     """Transition k leads from state ``source[k]`` to ``target[k]``, both indices of ``states``.
 
+    ``fields`` has a column for each other key of the declared transitions, such as their rates.
     With no list of states, they are taken from the transitions in order of appearance.
     """
 
-    def __init__(self, states: Iterable[Any] | None, sources: Any, targets: Any) -> None:
+    def __init__(self, states: Iterable[Any] | None, fields: dict[str, Any]) -> None:
+        sources, targets = fields.pop("source"), fields.pop("target")
+        self.fields = fields
         self.descriptions: dict[str, str] = {}
         if states is None:
             ends = chain.from_iterable(zip(sources, targets, strict=True))
-            self.states = tuple(dict.fromkeys(map(str, ends)))
+            states = dict.fromkeys(map(str, ends))
         elif isinstance(states, Mapping):
-            self.states = tuple(map(str, states))
             self.descriptions = {str(state): str(text) for state, text in states.items() if text}
         else:
-            self.states = tuple(map(str, several(states, ("states",))))
+            states = several(states, ("states",))
+        self.states = tuple(map(str, states))
         if not self.states:
             raise ModelError("the model has no transitions and no states", ("transitions",))
         if len(set(self.states)) < len(self.states):
@@ -52,13 +55,13 @@ class Graph:
                 raise ModelError(f"{about}{error}", ("transitions", k, key)) from None
         self.source: Indices = sources
         self.target: Indices = targets
-        self.rule: Indices = np.arange(len(self.source))
+        self.rule: Indices = np.arange(len(sources))
         """For each transition, the item of the declaration that it comes from."""
 
     @cached_property
     def index(self) -> dict[str, int]:
         """The number of each state."""
-        return dict(zip(self.states, range(len(self.states)), strict=True))
+        return dict(zip(self.states, count()))
 
     def label(self, transition: int) -> str:
         """A transition as messages name it."""

@@ -17,7 +17,7 @@ from .expressions.rows import Rows
 from .graph import Graph
 from .names import named, several
 from .scope import Scope
-from .values import Floats, Indices, Mask, Points
+from .values import Floats, Indices, Mask, Points, Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,13 +147,8 @@ class Measures(dict[str, Measure]):
         return expression.evaluate(degrees, lambda _: 0, operations)
 
 
-def read_measures(
-    measures: Mapping[str, Any], graph: Graph, scope: Scope, up: Mask, events: list[Any]
-) -> Measures:
-    """The two built-in measures, then the declared ones, checked.
-
-    ``events`` has the event of each declared transition, or None.
-    """
+def read_measures(measures: Values, graph: Graph, scope: Scope, up: Mask) -> Measures:
+    """The two built-in measures, then the declared ones, checked."""
     declared = named(measures, "measure")
     read = Measures(mtsf=FirstFailure(), availability=TimeIn(np.flatnonzero(up)))
     known, kinds = [*read, *declared], ("time_in", "count", "mean")
@@ -175,7 +170,7 @@ def read_measures(
         elif kind == "mean":
             read[name] = _read_mean(value, graph, scope, about, where)
         else:
-            read[name] = _read_count(value, graph, events, about, where)
+            read[name] = _read_count(value, graph, about, where)
     read.used(declared)  # refuses a circle
     for name, measure in read.items():
         try:
@@ -202,10 +197,10 @@ def _read_mean(value: Any, graph: Graph, scope: Scope, about: str, place: Place)
     return Mean(values, row, expression)
 
 
-def _read_count(value: Any, graph: Graph, events: list[Any], about: str, place: Place) -> Count:
+def _read_count(value: Any, graph: Graph, about: str, place: Place) -> Count:
     """The name of an event, or pairs of states."""
     if isinstance(value, str):
-        events = [None if event is None else str(event) for event in events]
+        events: list[Any] = [None if e is None else str(e) for e in graph.fields["event"]]
         if value not in events:
             message = unknown("event", value, sorted(set(events) - {None}))
             raise ModelError(

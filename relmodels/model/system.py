@@ -94,12 +94,11 @@ class System:
         self.variables: Variables | None = None
         """The graph, if the states are the values of variables."""
         if variables is None:
-            columns = as_columns(declared["transitions"], self.discrete)
-            graph = Graph(states, columns["source"], columns["target"])
+            graph = Graph(states, as_columns(declared["transitions"], self.discrete))
         else:
             graph = self.variables = Variables(declared["transitions"], initial, scope)
-            columns, initial = graph.fields, graph.first if initial is None else initial
-        self.graph, self.states, self._columns = graph, graph.states, columns
+            initial = graph.first if initial is None else initial
+        self.graph, self.states, self._declared = graph, graph.states, len(graph.source)
         mixed = hasattr(initial, "items")
         chances = {str(state): p for state, p in initial.items()} if mixed else {str(initial): 1}
         self.initial: Any = chances if mixed else str(initial)
@@ -110,14 +109,12 @@ class System:
             ~self.is_up if failed is None else graph.mask(failed, "failed", ("failed",))
         )
         self.clocks = {k: read_clock(k, v, scope) for k, v in named(clocks, "clock").items()}
-        self.measures = read_measures(
-            declared["measures"], graph, scope, self.is_up, columns["event"]
-        )
-        self.paused, columns = timetable(columns, graph, self.clocks)
+        self.measures = read_measures(declared["measures"], graph, scope, self.is_up)
+        self.paused = timetable(graph, self.clocks)
         """A row per state, true for each clock that keeps its age there and does not run."""
         self.source, self.target = graph.source, graph.target
-        """Of the declared transitions, and then of the idle firings of calendar clocks."""
-        self.weights = Weights(columns, graph, scope, self.clocks, self.discrete, chances)
+        """Of the ``_declared`` transitions, and then of the idle firings of calendar clocks."""
+        self.weights = Weights(graph, scope, self.clocks, self.discrete, chances)
         self.markov = bool((self.weights.clock < 0).all())
         """Whether every time is exponential, or geometric."""
         self._sizes = self.variables.sizes if self.variables else {}
@@ -205,14 +202,17 @@ class System:
     @cached_property
     def transitions(self) -> tuple[Transition, ...]:
         """The transitions, in the order of their declaration; in a family, state by state."""
-        ends = ([self.states[i] for i in end.tolist()] for end in (self.source, self.target))
-        columns = self._columns
+        ends = (
+            [self.states[i] for i in end[: self._declared].tolist()]
+            for end in (self.source, self.target)
+        )
+        columns = self.graph.fields
         if self.variables:
-            rules = self.graph.rule[self.graph.rule < len(self.variables.rules)].tolist()
+            rules = self.graph.rule.tolist()
             columns = {key: [column[rule] for rule in rules] for key, column in columns.items()}
             text = cache(lambda row: self.weights.expressions[row].text)
             for key in ("rate", "probability"):
-                pairs = zip(columns[key], self.weights.declared_row.tolist(), strict=False)
+                pairs = zip(columns[key], self.weights.declared_row.tolist(), strict=True)
                 columns[key] = [None if typed is None else text(row) for typed, row in pairs]
         return tuple(map(Transition, *ends, *(columns[key] for key in DEFAULTS)))
 

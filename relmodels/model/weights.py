@@ -21,7 +21,7 @@ from .expressions.expression import Expression
 from .expressions.rows import Rows
 from .graph import Graph
 from .scope import Scope
-from .values import Floats, Indices, Mask, Points
+from .values import Floats, Indices, Mask, Points, Values
 
 _ROUNDING = 1e-14
 """How far a sum of probabilities may stray from 1 in floats: about 90 roundings of 1.1e-16."""
@@ -46,21 +46,20 @@ class Weights:
 
     def __init__(
         self,
-        columns: Mapping[str, list[Any]],
         graph: Graph,
         scope: Scope,
         clocks: Mapping[str, Clock],
         discrete: bool,
-        initial: Mapping[str, Any],
+        initial: Values,
     ) -> None:
-        self._graph, self._discrete, self._clock_of_rule = graph, discrete, columns["clock"]
+        self._graph, self._discrete, columns = graph, discrete, graph.fields
         rules = len(columns["clock"])
         given = columns["probability" if discrete else "rate"]
         other = columns["rate" if discrete else "probability"]
         plain = other.count(None) == columns["clock"].count(None) == rules and None not in given
         self.restart, self.clock = np.zeros(rules, bool), np.full(rules, -1)
         if not plain or any(columns["restart"]):
-            given = [self._read_one(k, columns, clocks) for k in range(rules)]
+            given = [self._read_one(k, clocks) for k in range(rules)]
         self.expressions = Rows()
         self.of_rules: list[Expression] = []
         """In a family, the weight of each rule, with its variables."""
@@ -153,7 +152,7 @@ class Weights:
         first = self._shared[begin]
         what, limit = f"state {graph.states[graph.source[first]]!r}", "more than 1"
         if not self._discrete:
-            clock = normal(str(self._clock_of_rule[graph.rule[first]]))
+            clock = normal(str(graph.fields["clock"][graph.rule[first]]))
             what, limit = f"{what} on clock {clock!r}", "not 1"
         raise ModelError(
             f"the probabilities of leaving {what} sum to {totals[number, point]:.15g}, {limit}"
@@ -202,8 +201,9 @@ class Weights:
                 stacklevel=5,
             )
 
-    def _read_one(self, k: int, columns: Mapping[str, Any], clocks: Mapping[str, Clock]) -> Any:
+    def _read_one(self, k: int, clocks: Mapping[str, Clock]) -> Any:
         """Check one declared transition, and note its clock and its restart. Return its weight."""
+        columns = self._graph.fields
         keys = [key for key in ("rate", "probability", "clock") if columns[key][k] is not None]
         label, place, restart = self._graph.about(k), ("transitions", k), columns["restart"][k]
         allowed, needs = [["rate"], ["clock"], ["probability", "clock"]], "a rate or a clock"

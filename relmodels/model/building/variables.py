@@ -52,7 +52,6 @@ class Variables(Graph):
         self.fields = {
             key: [item.get(key, blank) for item in self.items] for key, blank in DEFAULTS.items()
         }
-        """The other keys of the rules, in columns."""
         self._form = ",".join(f"{name}=%d" for name in low)
         self.first = self._form % tuple(first.values())
         """The state that the variables' own ``initial`` values make."""

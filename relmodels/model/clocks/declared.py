@@ -227,20 +227,18 @@ def _read_law(name: str, given: dict[str, Any], scope: Scope) -> tuple[str, dict
     return distribution, arguments
 
 
-def timetable(
-    columns: dict[str, Any], graph: Graph, clocks: Mapping[str, Clock]
-) -> tuple[Mask, dict[str, Any]]:
-    """Where each general clock is paused, and the transitions with those that a calendar implies.
+def timetable(graph: Graph, clocks: Mapping[str, Clock]) -> Mask:
+    """Where each general clock is paused: a row per state, and a column per clock.
 
-    The mask has a row per state and a column per clock. A calendar clock fires in every state.
-    Where that moves nothing it gets a loop, which is added to the ``graph`` too.
+    A calendar clock fires in every state. Where that moves nothing it gets a loop, which is added
+    to the ``graph`` after the declared transitions.
     """
     paused = np.zeros((len(graph.states), len(clocks)), bool)
     for number, (name, clock) in enumerate(clocks.items()):
         if not (clock.paused_in or clock.calendar):
             continue
         still = graph.mask(clock.paused_in, f"clock {name!r}", ("clocks", name, "paused_in"))
-        declared = np.array([normal(str(c or "")) == name for c in columns["clock"]])
+        declared = np.array([normal(str(c or "")) == name for c in graph.fields["clock"]])
         fires = declared[graph.rule]
         wrong = fires & still[graph.source]
         if wrong.any():
@@ -259,5 +257,5 @@ def timetable(
             graph.source, graph.target = np.r_[graph.source, idle], np.r_[graph.target, idle]
             graph.rule = np.r_[graph.rule, np.full(len(idle), len(declared))]
             loop = DEFAULTS | {"clock": name}
-            columns = {key: [*columns[key], value] for key, value in loop.items()}
-    return paused, columns
+            graph.fields = {key: [*graph.fields[key], loop[key]] for key in loop}
+    return paused
