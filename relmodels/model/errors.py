@@ -28,6 +28,18 @@ class NoClosedForm(Unsupported):
     """The model has numbers, but no closed form in the transforms of its clocks."""
 
 
+def about(place: Place) -> str:
+    """The part of a declaration in which a place lies, as messages name it.
+
+    >>> about(("transitions", 3, "rate")), about(("clocks", "g", "mean")), about(("up",))
+    ('transition 4', "clock 'g'", 'up')
+    """
+    if len(place) < 2:
+        return listing(place)
+    kind, key = str(place[0]).removesuffix("s"), place[1]
+    return f"{kind} {key + 1}" if isinstance(key, int) else f"{kind} {key!r}"
+
+
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Join names for a message, cutting a long list short."""
     head = [str(name) for name in islice(names, most + 1)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from .errors import ModelError, Place, unknown
+from .errors import ModelError, Place, about, unknown
 from .names import several
 from .values import Floats, Indices, Mask
 
@@ -46,13 +46,15 @@ class Graph:
         if not isinstance(sources, np.ndarray):  # else they are numbers already
             try:
                 sources, targets = (
-                    self.numbers(sources, "", ("from",)),
-                    self.numbers(targets, "", ("to",)),
+                    self.numbers(sources, ("from",)),
+                    self.numbers(targets, ("to",)),
                 )
             except ModelError as error:  # only now is it known which transition to name
                 key, k = error.place
-                about = f"transition {sources[k]} -> {targets[k]}"
-                raise ModelError(f"{about}{error}", ("transitions", k, key)) from None
+                why = str(error).removeprefix(str(key))
+                raise ModelError(
+                    f"transition {sources[k]} -> {targets[k]}{why}", ("transitions", k, key)
+                ) from None
         self.source: Indices = sources
         self.target: Indices = targets
         self.rule: Indices = np.arange(len(sources))
@@ -68,7 +70,7 @@ class Graph:
         source, target = (self.states[end[transition]] for end in (self.source, self.target))
         return f"transition {source} -> {target}"
 
-    def about(self, rule: int) -> str:
+    def rule_label(self, rule: int) -> str:
         """An item of the declared transitions as messages name it."""
         return self.label(rule)
 
@@ -76,8 +78,8 @@ class Graph:
         """Where a transition was declared."""
         return ("transitions", int(self.rule[transition]), *keys)
 
-    def numbers(self, states: Iterable[Any], about: str, place: Place) -> Indices:
-        """The numbers of some states. ``about`` and ``place`` say where they were named."""
+    def numbers(self, states: Iterable[Any], place: Place) -> Indices:
+        """The numbers of some states. ``place`` says where they were named."""
         names = [*map(str, several(states, place))]
         if len(names) == 1 and names[0] in self.states[:100]:  # spares a large model its index
             return np.array([self.states.index(names[0])])
@@ -85,10 +87,10 @@ class Graph:
             return np.fromiter(map(self.index.__getitem__, names), np.intp, len(names))
         except KeyError as missing:
             (name,) = missing.args
-            message = f"{about}: {unknown('state', name, self.states)}"
+            message = f"{about(place)}: {unknown('state', name, self.states)}"
             raise ModelError(message, (*place, names.index(name))) from None
 
-    def mask(self, states: Iterable[Any], about: str, place: Place) -> Mask:
+    def mask(self, states: Iterable[Any], place: Place) -> Mask:
         """True at each of some states. A ready mask is passed on."""
         if (
             isinstance(states, np.ndarray)
@@ -97,5 +99,5 @@ class Graph:
         ):
             return states.copy()
         mask = np.zeros(len(self.states), bool)
-        mask[self.numbers(states, about, place)] = True
+        mask[self.numbers(states, place)] = True
         return mask

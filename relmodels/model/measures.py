@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .building.variables import Variables
-from .errors import ModelError, Place, unknown
+from .errors import ModelError, Place, about, unknown
 from .expressions.expression import EXTREMES, FUNCTIONS, Expression, Query, in_order, parse
 from .expressions.rows import Rows
 from .graph import Graph
@@ -153,24 +153,24 @@ def read_measures(measures: Values, graph: Graph, scope: Scope, up: Mask) -> Mea
     read = Measures(mtsf=FirstFailure(), availability=TimeIn(np.flatnonzero(up)))
     known, kinds = [*read, *declared], ("time_in", "count", "mean")
     for name, definition in declared.items():
-        place, about = ("measures", name), f"measure {name!r}"
+        place = "measures", name
         if name in scope.declared:
             raise ModelError(f"{name!r} names both a parameter and a measure", place)
         if not isinstance(definition, Mapping):
-            read[name] = scope.read(definition, about, place, known)
+            read[name] = scope.read(definition, place, known)
             continue
         if strange := [key for key in definition if key not in kinds]:
-            raise ModelError(f"{about}: {unknown('key', strange[0], kinds)}", place)
+            raise ModelError(f"{about(place)}: {unknown('key', strange[0], kinds)}", place)
         if len(definition) != 1:
-            raise ModelError(f"{about}: give either time_in or count or mean", place)
+            raise ModelError(f"{about(place)}: give either time_in or count or mean", place)
         ((kind, value),) = definition.items()
         where = (*place, kind)
         if kind == "time_in":
-            read[name] = TimeIn(np.flatnonzero(graph.mask(value, about, where)))
+            read[name] = TimeIn(np.flatnonzero(graph.mask(value, where)))
         elif kind == "mean":
-            read[name] = _read_mean(value, graph, scope, about, where)
+            read[name] = _read_mean(value, graph, scope, where)
         else:
-            read[name] = _read_count(value, graph, about, where)
+            read[name] = _read_count(value, graph, where)
     read.used(declared)  # refuses a circle
     for name, measure in read.items():
         try:
@@ -181,43 +181,46 @@ def read_measures(measures: Values, graph: Graph, scope: Scope, up: Mask) -> Mea
     return read
 
 
-def _read_mean(value: Any, graph: Graph, scope: Scope, about: str, place: Place) -> Mean:
+def _read_mean(value: Any, graph: Graph, scope: Scope, place: Place) -> Mean:
     """A value for each of some states, or an expression in the variables."""
     values, size = Rows(), len(graph.states)
     if isinstance(value, Mapping):
-        states, texts = graph.numbers(list(value), about, place), [*map(str, value.values())]
-        rows = {t: values.add(scope.read(t, about, place)) for t in dict.fromkeys(["0", *texts])}
+        states, texts = graph.numbers(list(value), place), [*map(str, value.values())]
+        rows = {t: values.add(scope.read(t, place)) for t in dict.fromkeys(["0", *texts])}
         row = np.zeros(size, np.intp)
         row[states] = [rows[text] for text in texts]
         return Mean(values, row, dict(zip(map(str, value), texts, strict=True)))
     if not isinstance(graph, Variables):
-        raise ModelError(f"{about}: without variables, mean takes {{state: value, ...}}", place)
-    expression = graph.read(value, about, place)
+        raise ModelError(
+            f"{about(place)}: without variables, mean takes {{state: value, ...}}", place
+        )
+    expression = graph.read(value, place)
     row = values.add_states(expression, graph.sizes, graph.columns, np.arange(size))
     return Mean(values, row, expression)
 
 
-def _read_count(value: Any, graph: Graph, about: str, place: Place) -> Count:
+def _read_count(value: Any, graph: Graph, place: Place) -> Count:
     """The name of an event, or pairs of states."""
     if isinstance(value, str):
         events: list[Any] = [None if e is None else str(e) for e in graph.fields["event"]]
         if value not in events:
             message = unknown("event", value, sorted(set(events) - {None}))
             raise ModelError(
-                f"{about}: {message} (count takes an event, or pairs as in [[S0, S1]])", place
+                f"{about(place)}: {message} (count takes an event, or pairs as in [[S0, S1]])",
+                place,
             )
         return Count(np.flatnonzero((np.array(events, object) == value)[graph.rule]), value)
     pairs = several(value, place)
     if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
-        raise ModelError(f"{about}: count takes pairs, as in [[S0, S1]]", place)
-    sources, targets = (graph.numbers([pair[i] for pair in pairs], about, place) for i in (0, 1))
+        raise ModelError(f"{about(place)}: count takes pairs, as in [[S0, S1]]", place)
+    sources, targets = (graph.numbers([pair[i] for pair in pairs], place) for i in (0, 1))
     size = len(graph.states)
     asked, existing = sources * size + targets, graph.source * size + graph.target
     counted = np.flatnonzero(np.isin(existing, asked))
     if not (found := np.isin(asked, existing[counted])).all():
         at = int(found.argmin())
         raise ModelError(
-            f"{about}: there is no transition {pairs[at][0]} -> {pairs[at][1]}", (*place, at)
+            f"{about(place)}: there is no transition {pairs[at][0]} -> {pairs[at][1]}", (*place, at)
         )
     return Count(counted)
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ..typeset.letters import NAME, normal, spelled
-from .errors import ModelError, Place, unknown
+from .errors import ModelError, Place, about, unknown
 
 RESERVED = ("mtsf", "availability", "reliability", "states", "transient")
 ALIASES = {
@@ -57,8 +57,8 @@ def several(items: Any, place: Place) -> list[Any]:
     return list(items)
 
 
-def check_keys(keys: Iterable[Any], known: Collection[str], about: str, place: Place) -> None:
+def check_keys(keys: Iterable[Any], known: Collection[str], place: Place) -> None:
     """Refuse a key that a part of a declaration cannot have."""
     for key in keys:
         if key not in known:
-            raise ModelError(f"{about}: {unknown('key', key, known)}", (*place, key))
+            raise ModelError(f"{about(place)}: {unknown('key', key, known)}", (*place, key))

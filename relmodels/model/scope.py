@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import ModelError, Place, listing
+from .errors import ModelError, Place, about, listing
 from .expressions.expression import Expression, Query, in_order, parse
 from .names import named, resolve
 from .values import Floats, Number, Points, Values, as_floats, as_number
@@ -35,14 +35,13 @@ class Scope:
         self._steps = 0
         formulas = {}
         for name, value in self.declared.items():
-            place, about = ("parameters", name), f"parameter {name!r}"
-            if isinstance(value, str) and (found := self.read(value, about, place)).names:
+            place = "parameters", name
+            if isinstance(value, str) and (found := self.read(value, place)).names:
                 formulas[name] = found
             else:
                 self.defaults[name] = None if value is None else as_number(value, name, place)
         for name in in_order(formulas, formulas, "parameters"):
-            text = formulas[name].text
-            self.derived[name] = self.read(text, f"parameter {name!r}", ("parameters", name))
+            self.derived[name] = self.read(formulas[name].text, ("parameters", name))
 
     def declaration(self) -> dict[str, Any]:
         """The parameters as the constructor takes them."""
@@ -54,15 +53,15 @@ class Scope:
     def read(
         self,
         source: object,
-        about: str = "",
         place: Place = (),
         measures: Iterable[str] = (),
         variables: Iterable[str] = (),
+        label: str = "",
     ) -> Expression:
         """Parse an expression, and write out the derived parameters in it.
 
         Besides parameters it may name the given ``measures``, or the given ``variables``.
-        ``about`` and ``place`` say where it was declared.
+        ``place`` is where it was declared, and a ``label`` names that better than `about` does.
         """
         try:
             parsed = parse(source)
@@ -87,12 +86,14 @@ class Scope:
                 if real != name or real in self.derived
             }
             written = parsed.substitute(parts) if parts else parsed
-            self._steps += len(written.steps) if place else 0
+            self._steps += len(written.steps) if place or variables else 0
             if self._steps > MAX_STEPS:
                 raise ModelError(f"the model's expressions pass {MAX_STEPS:,} steps in all")
             return written
         except ModelError as error:
-            raise ModelError(f"{about}: {error}" if about else str(error), place) from None
+            raise ModelError(
+                f"{label or about(place)}: {error}" if place else str(error), place
+            ) from None
 
     def unused(self) -> list[str]:
         """The parameters that no expression has named so far."""

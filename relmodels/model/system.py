@@ -102,12 +102,10 @@ class System:
         mixed = hasattr(initial, "items")
         chances = {str(state): p for state, p in initial.items()} if mixed else {str(initial): 1}
         self.initial: Any = chances if mixed else str(initial)
-        self.starts = graph.numbers(list(chances), "initial", ("initial",))
+        self.starts = graph.numbers(list(chances), ("initial",))
         """The states in which it may start. Their chances are the rows ``weights.initial``."""
-        self.is_up, failed = graph.mask(declared["up"], "up", ("up",)), declared.get("failed")
-        self.is_failed = (
-            ~self.is_up if failed is None else graph.mask(failed, "failed", ("failed",))
-        )
+        self.is_up, failed = graph.mask(declared["up"], ("up",)), declared.get("failed")
+        self.is_failed = ~self.is_up if failed is None else graph.mask(failed, ("failed",))
         self.clocks = {k: read_clock(k, v, scope) for k, v in named(clocks, "clock").items()}
         self.measures = read_measures(declared["measures"], graph, scope, self.is_up)
         self.paused = timetable(graph, self.clocks)
@@ -171,7 +169,7 @@ class System:
         described, declared = self.graph.descriptions, self._heading()
         for name, clock in self.clocks.items():
             if isinstance(clock.paused_in, str):
-                still = self.graph.mask(clock.paused_in, name, ("clocks", name, "paused_in"))
+                still = self.graph.mask(clock.paused_in, ("clocks", name, "paused_in"))
                 declared["clocks"][name]["paused_in"] = list(self._named(still))
         return declared | {
             "states": dict.fromkeys(self.states, "") | described if described else [*self.states],

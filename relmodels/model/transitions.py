@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .errors import ModelError
+from .errors import ModelError, Place, about
 from .names import check_keys, several
 from .values import Indices
 
@@ -114,7 +114,7 @@ def as_columns(items: Iterable[Any], discrete: bool) -> dict[str, Any]:
         if len(listed) != 3 or not isinstance(listed[0], list | tuple):
             raise ModelError(f"transitions must be a list of moves{advice}", ("transitions",))
         warnings.warn(f"the rows were read as (source, target, value){advice}", stacklevel=5)
-    rows = [_as_transition(row, number, discrete) for number, row in enumerate(listed)]
+    rows = [_as_transition(row, ("transitions", k), discrete) for k, row in enumerate(listed)]
     return {name: [*map(attrgetter(name), rows)] for name in ("source", "target", *DEFAULTS)}
 
 
@@ -141,8 +141,7 @@ def _is_matrix(rows: list[Any]) -> bool:
     return bool(not table.diagonal().any() or (table.sum(axis=1) == 1).all())
 
 
-def _as_transition(item: Any, number: int, discrete: bool) -> Transition:
-    place = ("transitions", number)
+def _as_transition(item: Any, place: Place, discrete: bool) -> Transition:
     if isinstance(item, Transition):
         return item
     if isinstance(item, tuple | list) and len(item) == 3:
@@ -150,12 +149,12 @@ def _as_transition(item: Any, number: int, discrete: bool) -> Transition:
         return Transition(source, target, None, value) if discrete else Transition(*item)
     if not isinstance(item, Mapping):
         raise ModelError(
-            f"transition {number + 1} must be a Transition, a mapping or (source, target, value), "
+            f"{about(place)} must be a Transition, a mapping or (source, target, value), "
             f"not {item!r:.60}",
             place,
         )
-    check_keys(item, KEYS, f"transition {number + 1}", place)
+    check_keys(item, KEYS, place)
     for key in KEYS[:2]:
         if item.get(key) is None:
-            raise ModelError(f"transition {number + 1} has no {key!r}", place)
+            raise ModelError(f"{about(place)} has no {key!r}", place)
     return Transition(item["from"], item["to"], **{k: item[k] for k in KEYS[2:] if k in item})

@@ -94,8 +94,8 @@ class Weights:
         moves = len(self.expressions)
         if list(initial.values()) != [1]:
             for state, chance in initial.items():
-                about = f"the initial chance of {state!r}"
-                self.expressions.add(scope.read(chance, about, ("initial", state)))
+                label = f"the initial chance of {state!r}"
+                self.expressions.add(scope.read(chance, ("initial", state), label=label))
         self.initial = np.arange(moves, len(self.expressions))
 
     def table(self, points: Points) -> Floats:
@@ -205,7 +205,7 @@ class Weights:
         """Check one declared transition, and note its clock and its restart. Return its weight."""
         columns = self._graph.fields
         keys = [key for key in ("rate", "probability", "clock") if columns[key][k] is not None]
-        label, place, restart = self._graph.about(k), ("transitions", k), columns["restart"][k]
+        label, place, restart = self._graph.rule_label(k), ("transitions", k), columns["restart"][k]
         allowed, needs = [["rate"], ["clock"], ["probability", "clock"]], "a rate or a clock"
         if self._discrete:
             allowed, needs = [["probability"]], "a probability, in discrete time"
@@ -236,13 +236,13 @@ class Weights:
         row = np.zeros_like(first)
         for k in firsts.values():
             row[k] = self.expressions.add(
-                scope.read(given[k], self._graph.about(k), self._place(k))
+                scope.read(given[k], self._place(k), label=self._graph.rule_label(k))
             )
         return row[first]
 
     def _spread(self, given: list[Any], graph: Variables) -> Indices:
         """The rows of each rule's weight, over the states in which the rule applies."""
-        self.of_rules = [graph.read(w, graph.about(k), self._place(k)) for k, w in enumerate(given)]
+        self.of_rules = [graph.read(w, self._place(k)) for k, w in enumerate(given)]
         row = np.zeros_like(graph.rule)
         for number, expression in enumerate(self.of_rules):
             mine = np.flatnonzero(graph.rule == number)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ModelError, Place
+from ..errors import ModelError, Place, about
 from ..expressions.conditions import UNDEFINED, Condition, parse_condition
 from ..expressions.expression import Expression
 from ..expressions.rows import among, is_whole, parts_of, values_of
@@ -48,7 +48,7 @@ class Variables(Graph):
         self._box = box = Box(low, high)
         self.items = several(transitions, ("transitions",))
         """The rules as they were declared."""
-        self.rules = [self._rule(number, item) for number, item in enumerate(self.items)]
+        self.rules = [self._rule(item, ("transitions", k)) for k, item in enumerate(self.items)]
         self.fields = {
             key: [item.get(key, blank) for item in self.items] for key, blank in DEFAULTS.items()
         }
@@ -66,9 +66,9 @@ class Variables(Graph):
         self.source, self.rule = source[order], rule[order]
         self.target = keys.searchsorted(target)[order]
 
-    def read(self, source: object, about: str, place: Place, decides: bool = False) -> Expression:
+    def read(self, source: object, place: Place, decides: bool = False) -> Expression:
         """An expression that may name variables. If it ``decides`` states, it names sizes only."""
-        expression = self._scope.read(source, about, place, variables=self.bounds)
+        expression = self._scope.read(source, place, variables=self.bounds)
         for name in expression.names if decides else self._counts(expression):
             if name not in self.bounds:
                 self.sizes[name] = self._scope.defaults[name]
@@ -90,24 +90,24 @@ class Variables(Graph):
     def _range(self, name: str) -> Iterator[int]:
         """Read the bounds of a variable, and give their values."""
         declared = self._scope.variables[name]
-        about, place = f"variable {name!r}", ("variables", name)
+        place = "variables", name
         if name in self._scope.declared:
             raise ModelError(f"{name!r} names both a parameter and a variable", place)
         if name.lower() in ("and", "or", "not", "true", "false"):
             raise ModelError(f"{name!r} is a word of conditions; rename the variable", place)
         if isinstance(declared, Mapping):
-            check_keys(declared, _BOUNDS, about, place)
+            check_keys(declared, _BOUNDS, place)
         if not isinstance(declared, Mapping) or "max" not in declared:
-            raise ModelError(f"{about} needs a greatest value, as in {{max: N}}", place)
+            raise ModelError(f"{about(place)} needs a greatest value, as in {{max: N}}", place)
         for key in _BOUNDS:
             where = (*place, key)
-            bound = self.bounds[name][key] = self.read(declared.get(key, 0), about, where, True)
+            bound = self.bounds[name][key] = self.read(declared.get(key, 0), where, True)
             if self.bounds.keys() & bound.names:
-                raise ModelError(f"{about}: its {key} cannot depend on a variable", where)
+                raise ModelError(f"{about(place)}: its {key} cannot depend on a variable", where)
             value = float(self._whole(bound, {}))
             if not (abs(value) <= _LARGEST and value % 1 == 0):
                 raise ModelError(
-                    f"{about}: its {key} must be a whole number of at most 15 digits, "
+                    f"{about(place)}: its {key} must be a whole number of at most 15 digits, "
                     f"but {bound.text} is {value:.15g}",
                     where,
                 )
@@ -124,27 +124,30 @@ class Variables(Graph):
         off = values_of(gap, self.sizes, columns | {"#": np.atleast_1d(near)})
         return np.where(off.reshape(near.shape) == 0, near, found)
 
-    def _condition(self, source: object, about: str, place: Place) -> Condition:
+    def _condition(self, source: object, place: Place) -> Condition:
         try:
-            return parse_condition(str(source), lambda side: self.read(side, "", place, True))
+            return parse_condition(str(source), lambda side: self.read(side, (), True))
         except ModelError as error:
-            raise ModelError(f"{about}: {error}", error.place or place) from None
+            raise ModelError(f"{about(place)}: {error}", error.place or place) from None
 
-    def _rule(self, number: int, item: Any) -> Rule:
-        about, place = self.about(number), ("transitions", number)
+    def _rule(self, item: Any, place: Place) -> Rule:
         if not isinstance(item, Mapping) or "from" in item or "to" in item:
-            raise ModelError(f"{about}: with variables, a transition has when and set", place)
-        check_keys(item, ("when", "set", *DEFAULTS), about, place)
+            raise ModelError(
+                f"{about(place)}: with variables, a transition has when and set", place
+            )
+        check_keys(item, ("when", "set", *DEFAULTS), place)
         if not isinstance(item.get("set"), Mapping):
-            raise ModelError(f"{about} needs a set, as in set: {{down: down + 1}}", (*place, "set"))
+            raise ModelError(
+                f"{about(place)} needs a set, as in set: {{down: down + 1}}", (*place, "set")
+            )
         assigns = {}
         for name, value in item["set"].items():
             where = (*place, "set", name)
             variable = resolve(name, self.bounds, "variable", where)
             if variable in assigns:
-                raise ModelError(f"{about} sets {variable!r} twice", where)
-            assigns[variable] = self.read(value, about, where, True)
-        return Rule(self._condition(item.get("when", True), about, (*place, "when")), assigns)
+                raise ModelError(f"{about(place)} sets {variable!r} twice", where)
+            assigns[variable] = self.read(value, where, True)
+        return Rule(self._condition(item.get("when", True), (*place, "when")), assigns)
 
     def _starts(self, initial: Any) -> Columns:
         """The variables of the states at time 0, from their names."""
@@ -173,8 +176,8 @@ class Variables(Graph):
         Only ``strict`` refuses a fault, since a candidate may turn out not to be a state.
         """
         for number, (when, assigns) in enumerate(self.rules):
-            about, place = self.about(number), ("transitions", number)
-            source = np.flatnonzero(self._holds(when, columns, about, (*place, "when"), strict))
+            place = "transitions", number
+            source = np.flatnonzero(self._holds(when, columns, (*place, "when"), strict))
             new = {}
             for name, expression in assigns.items():
                 used = among(columns, expression, source)
@@ -183,33 +186,31 @@ class Variables(Graph):
                 if strict and not (valid := self._box.holds(name, new[name])).all():
                     k = valid.argmin()
                     raise ModelError(
-                        f"{about} sets {name} to {value[k]:.15g} in state "
+                        f"{about(place)} sets {name} to {value[k]:.15g} in state "
                         f"{self.states[source[k]]}, but {name} is a whole number from "
                         f"{self._box.low[name]} to {self._box.high[name]}; rule that out with when",
                         (*place, "set", name),
                     )
             yield source, new
 
-    def _holds(
-        self, condition: Condition, columns: Columns, about: str, place: Place, strict: bool
-    ) -> Mask:
+    def _holds(self, condition: Condition, columns: Columns, place: Place, strict: bool) -> Mask:
         """Where a condition is true. If ``strict``, it must be defined in every state."""
         count = max(map(len, columns.values()))
         truth = np.broadcast_to(condition.truth(self.sizes, columns), count)
         if strict and UNDEFINED in truth:
             state = self.states[np.argmax(truth == UNDEFINED)]
-            raise ModelError(f"{about}: the condition is undefined in state {state}", place)
+            raise ModelError(f"{about(place)}: the condition is undefined in state {state}", place)
         return truth == 1
 
-    def about(self, rule: int) -> str:
+    def rule_label(self, rule: int) -> str:
         return f"transition {rule + 1}"
 
-    def mask(self, states: Any, about: str, place: Place) -> Mask:
+    def mask(self, states: Any, place: Place) -> Mask:
         """True at some states, or wherever a condition holds."""
         if not isinstance(states, str | bool):
-            return super().mask(states, about, place)
-        condition = self.conditions[place] = self._condition(states, about, place)
-        return self._holds(condition, self.columns, about, place, True)
+            return super().mask(states, place)
+        condition = self.conditions[place] = self._condition(states, place)
+        return self._holds(condition, self.columns, place, True)
 
 
 def as_typed(part: Any) -> Any:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...typeset.letters import normal
-from ..errors import ModelError, Unsupported, listing, unknown
+from ..errors import ModelError, Unsupported, about, listing, unknown
 from ..expressions.expression import Expression
 from ..graph import Graph
 from ..names import several
@@ -186,10 +186,10 @@ def read_clock(name: str, declared: Any, scope: Scope) -> Clock:
 
 def _read_law(name: str, given: dict[str, Any], scope: Scope) -> tuple[str, dict[str, Expression]]:
     """The name of the distribution, and its arguments in the order of its record."""
-    place, about = ("clocks", name), f"clock {name!r}"
+    place = "clocks", name
     if "distribution" not in given:
         names = listing(LAWS, len(LAWS))
-        raise ModelError(f"{about} needs a distribution ({names}), or a SciPy one", place)
+        raise ModelError(f"{about(place)} needs a distribution ({names}), or a SciPy one", place)
     distribution = re.sub("[ -]", "_", str(given.pop("distribution")).lower())
     if record := LAWS.get(distribution):
         choices, optional = [choice.split() for choice in record.given_by], record.optional
@@ -200,7 +200,7 @@ def _read_law(name: str, given: dict[str, Any], scope: Scope) -> tuple[str, dict
     else:
         message = unknown("distribution", distribution, LAWS)
         raise ModelError(
-            f"{about}: {message} (or name a continuous law of scipy.stats)",
+            f"{about(place)}: {message} (or name a continuous law of scipy.stats)",
             (*place, "distribution"),
         )
     keys = given.keys() - optional
@@ -212,14 +212,18 @@ def _read_law(name: str, given: dict[str, Any], scope: Scope) -> tuple[str, dict
         )
         for key in given:
             if key not in known:
-                raise ModelError(f"{about}: {unknown('key', key, known)} ({takes})", (*place, key))
-        raise ModelError(f"{about}: {takes}, but has {listing(sorted(keys)) or 'nothing'}", place)
+                raise ModelError(
+                    f"{about(place)}: {unknown('key', key, known)} ({takes})", (*place, key)
+                )
+        raise ModelError(
+            f"{about(place)}: {takes}, but has {listing(sorted(keys)) or 'nothing'}", place
+        )
 
     def read(key: str) -> Expression:
         if not record and (text := _INFINITE.get(str(given[key]))):
             # A number of an expression is a fraction, and this one is infinite as a float.
             return Expression(text, (("number", Fraction(text.replace("inf", "1e400"))),))
-        return scope.read(given[key], about, (*place, key))
+        return scope.read(given[key], (*place, key))
 
     arguments = {key: read(key) for key in (*choice, *optional) if key in given}
     if distribution == "exponential" and "location" in arguments:  # it then has an age
@@ -237,7 +241,7 @@ def timetable(graph: Graph, clocks: Mapping[str, Clock]) -> Mask:
     for number, (name, clock) in enumerate(clocks.items()):
         if not (clock.paused_in or clock.calendar):
             continue
-        still = graph.mask(clock.paused_in, f"clock {name!r}", ("clocks", name, "paused_in"))
+        still = graph.mask(clock.paused_in, ("clocks", name, "paused_in"))
         declared = np.array([normal(str(c or "")) == name for c in graph.fields["clock"]])
         fires = declared[graph.rule]
         wrong = fires & still[graph.source]
