@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .errors import ModelError, Place, unknown
+from .errors import ModelError, Place, about, unknown
 from .names import several
 from .values import Floats, Indices, Mask
 
@@ -21,19 +21,22 @@ def adjacency(size: int, source: Any, target: Any, weights: Floats | float = 1) 
 class Graph:
     """Transition k leads from state ``source[k]`` to ``target[k]``, both indices of ``states``.
 
+    ``fields`` has a column for each other key of the declared transitions, such as their rates.
     With no list of states, they are taken from the transitions in order of appearance.
     """
 
-    def __init__(self, states: Iterable[Any] | None, sources: Any, targets: Any) -> None:
+    def __init__(self, states: Iterable[Any] | None, fields: dict[str, Any]) -> None:
+        sources, targets = fields.pop("source"), fields.pop("target")
+        self.fields = fields
         self.descriptions: dict[str, str] = {}
         if states is None:
             ends = chain.from_iterable(zip(sources, targets, strict=True))
-            self.states = tuple(dict.fromkeys(map(str, ends)))
+            states = dict.fromkeys(map(str, ends))
         elif isinstance(states, Mapping):
-            self.states = tuple(map(str, states))
             self.descriptions = {str(state): str(text) for state, text in states.items() if text}
         else:
-            self.states = tuple(map(str, several(states, ("states",))))
+            states = several(states, ("states",))
+        self.states = tuple(map(str, states))
         if not self.states:
             raise ModelError("the model has no transitions and no states", ("transitions",))
         if len(set(self.states)) < len(self.states):
@@ -43,29 +46,31 @@ class Graph:
         if not isinstance(sources, np.ndarray):  # else they are numbers already
             try:
                 sources, targets = (
-                    self.numbers(sources, "", ("from",)),
-                    self.numbers(targets, "", ("to",)),
+                    self.numbers(sources, ("from",)),
+                    self.numbers(targets, ("to",)),
                 )
             except ModelError as error:  # only now is it known which transition to name
                 key, k = error.place
-                about = f"transition {sources[k]} -> {targets[k]}"
-                raise ModelError(f"{about}{error}", ("transitions", k, key)) from None
+                why = str(error).removeprefix(str(key))
+                raise ModelError(
+                    f"transition {sources[k]} -> {targets[k]}{why}", ("transitions", k, key)
+                ) from None
         self.source: Indices = sources
         self.target: Indices = targets
-        self.rule: Indices = np.arange(len(self.source))
+        self.rule: Indices = np.arange(len(sources))
         """For each transition, the item of the declaration that it comes from."""
 
     @cached_property
     def index(self) -> dict[str, int]:
         """The number of each state."""
-        return dict(zip(self.states, range(len(self.states)), strict=True))
+        return dict(zip(self.states, count()))
 
     def label(self, transition: int) -> str:
         """A transition as messages name it."""
         source, target = (self.states[end[transition]] for end in (self.source, self.target))
         return f"transition {source} -> {target}"
 
-    def about(self, rule: int) -> str:
+    def rule_label(self, rule: int) -> str:
         """An item of the declared transitions as messages name it."""
         return self.label(rule)
 
@@ -73,8 +78,8 @@ class Graph:
         """Where a transition was declared."""
         return ("transitions", int(self.rule[transition]), *keys)
 
-    def numbers(self, states: Iterable[Any], about: str, place: Place) -> Indices:
-        """The numbers of some states. ``about`` and ``place`` say where they were named."""
+    def numbers(self, states: Iterable[Any], place: Place) -> Indices:
+        """The numbers of some states. ``place`` says where they were named."""
         names = [*map(str, several(states, place))]
         if len(names) == 1 and names[0] in self.states[:100]:  # spares a large model its index
             return np.array([self.states.index(names[0])])
@@ -82,10 +87,10 @@ class Graph:
             return np.fromiter(map(self.index.__getitem__, names), np.intp, len(names))
         except KeyError as missing:
             (name,) = missing.args
-            message = f"{about}: {unknown('state', name, self.states)}"
+            message = f"{about(place)}: {unknown('state', name, self.states)}"
             raise ModelError(message, (*place, names.index(name))) from None
 
-    def mask(self, states: Iterable[Any], about: str, place: Place) -> Mask:
+    def mask(self, states: Iterable[Any], place: Place) -> Mask:
         """True at each of some states. A ready mask is passed on."""
         if (
             isinstance(states, np.ndarray)
@@ -94,5 +99,5 @@ class Graph:
         ):
             return states.copy()
         mask = np.zeros(len(self.states), bool)
-        mask[self.numbers(states, about, place)] = True
+        mask[self.numbers(states, place)] = True
         return mask

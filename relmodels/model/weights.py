@@ -21,7 +21,7 @@ from .expressions.expression import Expression
 from .expressions.rows import Rows
 from .graph import Graph
 from .scope import Scope
-from .values import Floats, Indices, Mask, Points
+from .values import Floats, Indices, Mask, Points, Values
 
 _ROUNDING = 1e-14
 """How far a sum of probabilities may stray from 1 in floats: about 90 roundings of 1.1e-16."""
@@ -46,21 +46,20 @@ class Weights:
 
     def __init__(
         self,
-        columns: Mapping[str, list[Any]],
         graph: Graph,
         scope: Scope,
         clocks: Mapping[str, Clock],
         discrete: bool,
-        initial: Mapping[str, Any],
+        initial: Values,
     ) -> None:
-        self._graph, self._discrete, self._clock_of_rule = graph, discrete, columns["clock"]
+        self._graph, self._discrete, columns = graph, discrete, graph.fields
         rules = len(columns["clock"])
         given = columns["probability" if discrete else "rate"]
         other = columns["rate" if discrete else "probability"]
         plain = other.count(None) == columns["clock"].count(None) == rules and None not in given
         self.restart, self.clock = np.zeros(rules, bool), np.full(rules, -1)
         if not plain or any(columns["restart"]):
-            given = [self._read_one(k, columns, clocks) for k in range(rules)]
+            given = [self._read_one(k, clocks) for k in range(rules)]
         self.expressions = Rows()
         self.of_rules: list[Expression] = []
         """In a family, the weight of each rule, with its variables."""
@@ -95,8 +94,8 @@ class Weights:
         moves = len(self.expressions)
         if list(initial.values()) != [1]:
             for state, chance in initial.items():
-                about = f"the initial chance of {state!r}"
-                self.expressions.add(scope.read(chance, about, ("initial", state)))
+                label = f"the initial chance of {state!r}"
+                self.expressions.add(scope.read(chance, ("initial", state), label=label))
         self.initial = np.arange(moves, len(self.expressions))
 
     def table(self, points: Points) -> Floats:
@@ -153,7 +152,7 @@ class Weights:
         first = self._shared[begin]
         what, limit = f"state {graph.states[graph.source[first]]!r}", "more than 1"
         if not self._discrete:
-            clock = normal(str(self._clock_of_rule[graph.rule[first]]))
+            clock = normal(str(graph.fields["clock"][graph.rule[first]]))
             what, limit = f"{what} on clock {clock!r}", "not 1"
         raise ModelError(
             f"the probabilities of leaving {what} sum to {totals[number, point]:.15g}, {limit}"
@@ -202,10 +201,11 @@ class Weights:
                 stacklevel=5,
             )
 
-    def _read_one(self, k: int, columns: Mapping[str, Any], clocks: Mapping[str, Clock]) -> Any:
+    def _read_one(self, k: int, clocks: Mapping[str, Clock]) -> Any:
         """Check one declared transition, and note its clock and its restart. Return its weight."""
+        columns = self._graph.fields
         keys = [key for key in ("rate", "probability", "clock") if columns[key][k] is not None]
-        label, place, restart = self._graph.about(k), ("transitions", k), columns["restart"][k]
+        label, place, restart = self._graph.rule_label(k), ("transitions", k), columns["restart"][k]
         allowed, needs = [["rate"], ["clock"], ["probability", "clock"]], "a rate or a clock"
         if self._discrete:
             allowed, needs = [["probability"]], "a probability, in discrete time"
@@ -236,13 +236,13 @@ class Weights:
         row = np.zeros_like(first)
         for k in firsts.values():
             row[k] = self.expressions.add(
-                scope.read(given[k], self._graph.about(k), self._place(k))
+                scope.read(given[k], self._place(k), label=self._graph.rule_label(k))
             )
         return row[first]
 
     def _spread(self, given: list[Any], graph: Variables) -> Indices:
         """The rows of each rule's weight, over the states in which the rule applies."""
-        self.of_rules = [graph.read(w, graph.about(k), self._place(k)) for k, w in enumerate(given)]
+        self.of_rules = [graph.read(w, self._place(k)) for k, w in enumerate(given)]
         row = np.zeros_like(graph.rule)
         for number, expression in enumerate(self.of_rules):
             mine = np.flatnonzero(graph.rule == number)
