@@ -9,28 +9,20 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import islice, product
 
 from ..check.verdict import Printed
 from .tables.layout import PrintedTable
 from .tables.units import conversions, unscaled
 
 _TIME = re.compile(r"(?<=[( ])[\d.e+-]+(?=\)$)")
-_QUOTED = re.compile(r"(?i)earlier|previous|compar|et al|\[\d+\]")
+_QUOTED = re.compile(r"(?i)earlier|previous|et al")
 """What shows that a setting may be another study's."""
+_UNIT = "what is the model's unit of time?"
 
 
-class Doubt(NamedTuple):
-    """Readings in which some ``names`` are multiplied by a factor, or with 0 take their defaults.
-
-    ``words`` are what is in doubt. With a ``question`` the user must settle it, and else the values
-    do. It has a K where the factor belongs.
-    """
-
-    names: tuple[str, ...]
-    factors: list[Fraction | int]
-    words: str
-    question: str = ""
+Factors = dict[str, Fraction | int]
+"""A reading: a factor for some parameters, quantities or the time. With 0 the default holds."""
 
 
 def settle(
@@ -40,50 +32,56 @@ def settle(
 
     Nothing was done where values stay wrong beside a unit that was not converted.
     """
-    holds, unconverted = right(values), {}
-    for names, factors, words, question in () if all(holds) else _doubts(table, values):
-        own = [i for i, value in enumerate(values) if _reread(value, names, 2) != value]
+    holds, units = right(values), dict[str, list[int]]()
+    for factors, words, question in () if all(holds) else _doubts(table, values):
+        other = [_reread(value, factors) for value in values]
+        own = [i for i, value in enumerate(values) if other[i] != value]
         wrong = [i for i in own if not holds[i]]
-        for factor in factors if wrong else ():
-            other = [_reread(value, names, factor) for value in values]
-            # Two values turn most readings down, at a fraction of the cost.
-            if any(right([other[wrong[0]], other[wrong[-1]]])):
-                after = right(other)
-                missed = [i for i in own if not after[i]]
-                if 2 * len(missed) < len(wrong) and {*missed} <= {*wrong}:
-                    values[:], holds = other, after
-                    way = f"with {', '.join(names)} times {factor} for" if factor else "without"
-                    yield f"right only {way} {words}", question.replace("/K", _over(factor or 1))
-                    break
-        else:
-            if "/K" in question:
-                unconverted[f"nothing was converted for {words}; {question}"] = own
-    yield from (("", text) for text, own in unconverted.items() if not all(holds[i] for i in own))
+        if "--column" in question:
+            units.setdefault(f"nothing was converted for {words}; {_UNIT}", own)
+        # Two values turn most readings down, at a fraction of the cost.
+        if wrong and any(right([other[wrong[0]], other[wrong[-1]]])):
+            after = right(other)
+            missed = [i for i in own if not after[i]]
+            if 2 * len(missed) < len(wrong) and {*missed} <= {*wrong}:
+                values[:], holds = other, after
+                times = ", ".join(f"{name} times {k}" for name, k in factors.items() if k)
+                yield f"right only {f'with {times} for' if times else 'without'} {words}", question
+    yield from (("", text) for text, own in units.items() if not all(holds[i] for i in own))
 
 
-def _doubts(table: PrintedTable, values: list[Printed]) -> Iterator[Doubt]:
-    """The settings around a table, one by one and then all, and then its scales and units."""
-    vocabulary = table.top.vocabulary
+def _doubts(table: PrintedTable, values: list[Printed]) -> Iterator[tuple[Factors, str, str]]:
+    """Other readings, each with the words that are in doubt, and a question if the user must say.
+
+    First come the settings around the table, singly and together, and then its scales and units.
+    """
     around = "; ".join(row.text for row in table.title + table.foot)
     remarks = {cell: 0 for row in table.body for at in row.numbers[-1:] for cell in row[at + 1 :]}
-    settings, rest = vocabulary.settings("; ".join([around, *remarks]))
-    plain = table.caption and not (any(remarks) or _QUOTED.search(around) or conversions(around))
+    settings, rest = table.top.vocabulary.settings("; ".join([around, *remarks]))
+    plain = table.caption and not (any(remarks) or _QUOTED.search(around))
     stated = dict(settings)
     for names in dict.fromkeys([*zip(stated), tuple(stated)]):
         words = ", ".join(f"{name} = {stated[name]}" for name in names)
-        question = "which values were meant? --set gives them" if plain else ""
-        yield Doubt(names, [0, *conversions(around)], words, question)
-    kinds = (_TIME.sub("t", value.quantity) for value in values)
-    for name in dict.fromkeys([*kinds, *table.headings]):
-        heading = table.headings.get(name, "")
+        for factor in conversions(around):
+            yield dict.fromkeys(names, factor), words, ""
+        yield dict.fromkeys(names, 0), words, "--set says which value was meant" if plain else ""
+    headings = table.headings
+    scales = {
+        name: cell.meaning.scale for name, cell in headings.items() if cell.meaning.scale != 1
+    }
+    # Each scale is as it was read, the other way up, or not meant at all.
+    for powers in islice(product((0, -2, -1), repeat=len(scales)), 1, 27):
+        factors: Factors = {k: scales[k] ** n for k, n in zip(scales, powers, strict=True) if n}
+        yield factors, ", ".join(repr(headings[name]) for name in factors), ""
+    scale = unscaled(rest)[1]
+    for name in dict.fromkeys([*(_TIME.sub("t", value.quantity) for value in values), *headings]):
+        for power in (1, -1, -2) if scale != 1 else ():
+            yield {name: scale**power}, repr(rest[:60]), ""
+        heading = headings.get(name, "")
         for text in (heading, rest):
-            words, scale = repr(text[:60]), unscaled(text)[1]
-            if scale != 1:
-                yield Doubt((name,), [scale, 1 / scale, 1 / scale**2], words)
-            if factors := conversions(text):
-                option = f'--column "{heading or "HEADING"}={name}/K"'
-                question = f"what is the model's unit of time? Say it as in {option}"
-                yield Doubt((name,), [*factors], words, question)
+            for factor in conversions(text):
+                option = f'--column "{heading or "HEADING"}={name}{_over(factor)}"'
+                yield {name: factor}, repr(text[:60]), f"{_UNIT} If that is so, give {option}"
 
 
 def _over(factor: Fraction | int) -> str:
@@ -91,16 +89,12 @@ def _over(factor: Fraction | int) -> str:
     return f"/{factor}" if factor.denominator == 1 else f"*{1 / factor}"
 
 
-def _reread(value: Printed, names: tuple[str, ...], factor: Fraction | int) -> Printed:
-    """A value in which some parameters, its time or its quantity are multiplied or dropped."""
-    point = {
-        name: x * factor if name in names else x
-        for name, x in value.parameters.items()
-        if factor or name not in names
-    }
+def _reread(value: Printed, factors: Factors) -> Printed:
+    """A value under another reading."""
+    point = {k: x * factors.get(k, 1) for k, x in value.parameters.items() if factors.get(k, 1)}
     quantity = value.quantity
-    if factor and _TIME.sub("t", quantity) in names:
+    if factor := factors.get(_TIME.sub("t", quantity)):
         quantity = (f"({quantity})" if " " in quantity else quantity) + _over(factor)
-    elif factor and "t" in names:
+    elif factor := factors.get("t"):
         quantity = _TIME.sub(lambda time: f"{float(time[0]) * factor:.15g}", quantity)
     return replace(value, quantity=quantity, parameters=point)

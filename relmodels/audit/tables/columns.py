@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from ...model import unknown
 from .layout import PrintedTable, spread
@@ -15,6 +15,8 @@ from .vocabulary import SKIP, UNKNOWN, Meaning, Settings
 
 _ROW_NAMES = re.compile(r"|Unnamed: \d+(\.\d+)?|index|level_\d+|X|\.\.\.1|(?i:(s[rl]?\.? ?)?no\.?)")
 """The headings that pandas, R and authors give to the numbers of rows."""
+_AMOUNT = re.compile(r"(Rs)?\W*\d[\d\W]{2,}\w{0,5}")
+"""A number with a currency, an error or a unit."""
 _WIDE = 10_000
 """In a sheet that is wider than this, the columns past the last heading are not searched."""
 
@@ -23,7 +25,8 @@ _WIDE = 10_000
 class Column:
     """A column of values, or of the rows' heads if it ``is_axis`` or has ``labels``.
 
-    Under a heading that is not understood, ``name`` is that heading.
+    Under a heading that is not understood, ``name`` is that heading. A table may have several
+    groups of columns side by side, each with its own heads, and ``group`` counts them.
     """
 
     heading: str
@@ -33,6 +36,7 @@ class Column:
     percent: bool = False
     scale: Fraction = Fraction(1)
     is_axis: bool = False
+    group: int = 0
 
 
 def read_columns(table: PrintedTable) -> dict[int, Column]:
@@ -119,7 +123,7 @@ def _blank_remarks(header: list[TableRow], body: list[TableRow]) -> None:
             leading
             and free
             and _ROW_NAMES.fullmatch(heading)
-            and not holds_numbers(cell for cell in cells if not cell.isdecimal())
+            and not holds_numbers(cell for cell in cells if not cell.rstrip(".").isdecimal())
             # If no other column tells the rows apart, this one is a parameter without its name.
             and (len(cells) < 2 or (varied and (named or heading)))
         ):
@@ -129,7 +133,8 @@ def _blank_remarks(header: list[TableRow], body: list[TableRow]) -> None:
             continue
         if cells:
             last.note(message)
-            if heading.matches != [SKIP] and any(map(looks_like_values, cells)):
+            numeric = "text" in message and all(map(_AMOUNT.fullmatch, cells))
+            if heading.matches != [SKIP] and (numeric or any(map(looks_like_values, cells))):
                 last.notes.leave(last.line, "column", f"the values under {heading.source[:40]!r}")
             for row in (last, *body):
                 if row.cell(at):
@@ -231,10 +236,14 @@ def _unknown(cell: Cell) -> str:
 
 
 def _check(row: TableRow, columns: list[Column]) -> None:
-    """Refuse a column that is repeated, or whose parameter is defined by others."""
+    """Refuse a column that is repeated within its group, or whose parameter others define."""
     seen, scope = set(), row.vocabulary.scope
+    repeats = len({(column.name, column.settings) for column in columns}) < len(columns)
+    if repeats and columns[0].is_axis > columns[-1].is_axis:
+        for before, column in pairwise(columns):
+            column.group = before.group + (column.is_axis > before.is_axis)
     for column in columns:
-        key = column.name, frozenset(column.settings)
+        key = column.group, column.name, frozenset(column.settings)
         if key in seen:
             raise row.fault(f"column {column.name or column.heading!r} is repeated")
         seen.add(key)

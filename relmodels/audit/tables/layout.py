@@ -7,11 +7,12 @@ follows, the gap is searched for a header, and what stands above that is its tit
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 from typing import TypeVar
 
 from .numbers import Numbers
 from .numerals import is_blank
-from .rows import CAPTION, Cell, TableRow
+from .rows import CAPTION, PANEL, Cell, TableRow
 
 Label = TypeVar("Label")
 TIDY = ["table", "row", "column", "quantity"]
@@ -88,6 +89,24 @@ def spread(labels: list[Label], keys: Iterable[Hashable]) -> list[Label]:
     return found
 
 
+def raised(rows: list[TableRow]) -> list[TableRow]:
+    """With each caption above its table, and each label such as ``(a)`` above its part."""
+
+    def above(rows: list[TableRow], marks: list[int]) -> list[TableRow]:
+        ends = (rows[: marks[0]], rows[marks[-1] :]) if marks else ((), ())
+        if [any(row.numbers for row in end) for end in ends] == [True, False]:
+            for before, at in pairwise([-1, *marks]):
+                rows.insert(before + 1, rows.pop(at))
+        return rows
+
+    rows = above(rows, [at for at, row in enumerate(rows) if not row.numbers and row.is_caption])
+    found = []
+    for _, run in groupby(rows, lambda row: not row.numbers and row.is_caption):
+        part = list(run)
+        found += above(part, [at for at, row in enumerate(part) if PANEL.match(row[0])])
+    return found
+
+
 def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
     """Each header that has values under it starts a table. Without one, row ``first`` must do."""
     tables: list[PrintedTable] = []
@@ -115,14 +134,6 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
     for row in gap:
         row.is_read = _sense([row]) in repeats
     last.body += [row for row in gap if not row.is_read]
-    if any(row.is_caption for row in gap) and not any(row.is_caption for row in tables[0].title):
-        # Each caption stands below its table, and so far has been taken for the next one's.
-        below = [table.title for table in tables[1:]] + [last.body]
-        for table, after in zip(tables, below, strict=True):
-            for at, row in enumerate(after):
-                if row.is_caption and row.line > table.top.line:
-                    table.title.insert(0, after.pop(at))
-                    break
     for table in tables:
         _take_foot(table)
     return tables

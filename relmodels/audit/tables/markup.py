@@ -105,6 +105,13 @@ def _latex(notes: Notes, text: str) -> Grid:
         captions = [plain(found) for found in _CAPTION.findall(part)] or [""]
         outside, *bodies = re.split(f"({_TABULAR.pattern})", _CAPTION.sub(_blank, part))
         line = _prose(notes, line, outside)
+        if (
+            captions[0]
+            and not bodies
+            and re.match(r"\\begin\{table", part)
+            and "subtable" not in text
+        ):
+            notes.leave(line, "table", f"{captions[0][:40]!r}, which has no tabular")
         if bodies and len(captions) not in (1, len(bodies) // 2):
             raise notes.fault(line, "its captions cannot be paired with its tables")
         for at, (opening, rest) in enumerate(zip(bodies[::2], bodies[1::2], strict=True)):

@@ -23,7 +23,7 @@ from .numerals import (
     shifted,
 )
 from .pages.finder import OnPage
-from .rows import AGAINST, CAPTION, MARK, TableRow, holds_numbers
+from .rows import AGAINST, CAPTION, MARK, PANEL, TableRow, holds_numbers
 from .units import unscaled
 from .vocabulary import TIME, Settings, at_time
 
@@ -98,7 +98,7 @@ class TableReader:
                 said |= self._settings(self.top, column.settings, "across")
         down = [set(block).union(*heads.values()) for _, block, heads in entries]
         varied = set.intersection(*map(set, across.values()))  # what every value is given
-        if entries:
+        if entries and not any(column.group for column in self.heads.values()):
             varied |= set.intersection(*down)
         title = self._title(fixed, varied)
         if not entries:
@@ -114,7 +114,8 @@ class TableReader:
             for j, (at, column) in enumerate(self.judged.items()):
                 if is_blank(row.cell(at)):
                     continue
-                own = _union(row, across[at], *heads.values())
+                mine = (said for k, said in heads.items() if self.heads[k].group == column.group)
+                own = _union(row, across[at], *mine)
                 # A head's quantity outranks that of the block.
                 own = _union(row, {k: v for k, v in block.items() if k or WHAT not in own}, own)
                 point = title | self.footnotes.get(mark_of(row[at]).lstrip("^"), {}) | own
@@ -203,7 +204,10 @@ class TableReader:
         for row in rows:
             settings, rest = self.vocabulary.settings(row.text)
             named = self.vocabulary.quantities(rest) if nameless else []
-            if not values_follow or _is_prose(rest) or row.is_footnote or not (settings or named):
+            prose = len(re.findall(r"[^\W\d]{2,}", rest)) > _LABEL_WORDS and not PANEL.match(
+                row.text
+            )
+            if not values_follow or prose or row.is_footnote or not (settings or named):
                 continue
             if named[1:]:
                 raise row.fault(f"the label names {listing(named)}; keep one")
@@ -299,12 +303,11 @@ class TableReader:
         marks = {mark_of(cell).lstrip("^") for row in self.table.body for cell in row}
         found = []
         for row in self.table.foot:
-            settings, rest = self.vocabulary.settings(row.text)
-            mark = MARK.match(row.text)
+            settings, mark = row.settings, MARK.match(row.text)
             if settings and mark and mark[1] in marks:
                 self.footnotes[mark[1]] = self._settings(row, settings, "from its notes")
                 row.is_read = True
-            elif settings and (mark or row.text.startswith("Note") or not _is_prose(rest)):
+            elif settings and not row.text.startswith("Fig"):
                 found.append(row)
         return found
 
@@ -337,10 +340,6 @@ class TableReader:
 def _scaled(name: str, value: Number, scale: Fraction | int) -> Number:
     """A parameter's value under the scale in its heading, with no rounding."""
     return value if scale == 1 else as_number(Fraction(str(value)) * scale, name)
-
-
-def _is_prose(text: str) -> bool:
-    return len(re.findall(r"[^\W\d]{2,}", text)) > _LABEL_WORDS
 
 
 def _union(row: TableRow, *parts: Said) -> Said:

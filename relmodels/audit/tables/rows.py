@@ -16,12 +16,20 @@ HEAD = 200
 """The header is sought in this many rows."""
 SAMPLE = 1000
 """This many cells show what kind of row or column they are in. It only bounds the work."""
-CAPTION = re.compile(r"[\W_]*(?:Table|Tab\.)(?:\W{0,3}(\d+(?:\.\d+)*[a-z]?|[IVX]+)\b|\s*:)", re.I)
-_SPEAKS = re.compile(r",? (([a-z]+ly )?[a-z]+s (that|the|how|an?)|and|we|it|the|is|are|to) |[,)] ")
+CAPTION = re.compile(
+    r"[\W_]*(?:Table|Tab\.)(?:\W{0,3}((?:[A-HS]\.?)?\d+(?:\.\d+)*[a-z]?|[IVX]+)\b|\s*:)", re.I
+)
+PANEL = re.compile(r"\(?[a-h]\) |(Panel|Case) \w+[:.]")
+"""The start of the label of a part of a table."""
+_SPEAKS = re.compile(
+    r",? (([a-z]+ly )?[a-z]+s (that|the|how|an?)|(show|give|list|present|depict|reveal)s"
+    r"|and|we|it|the|is|are|to) |[,)] "
+)
 MARK = re.compile(r"\^?([*∗†‡§]+|[a-d](?= ?[A-Z]| \w+ ?=)|(?<=\^)\w)")
 """The mark at the start of a footnote."""
 _SEVERAL = re.compile(
     r"(?<![^\s,;|])[-−]?\d[\d.]*[\s;|]+[-−]?\d*[.,]\d+(?!\S)|^\W*\d*[.,]\d[\d\W]*$"
+    r"|(?<!\S)\d[^\s,;]* +\d\w*\.\d"
 )
 """What looks like values: a decimal that follows a number, or that stands with no word."""
 AGAINST = re.compile(r"\b(?:against|versus|vs|v/s|w\. ?r\. ?t|respect to|function of)\b", re.I)

@@ -1,6 +1,7 @@
 """Tables of printed values, from files or from Python, as they stand in a paper."""
 
 import warnings
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
@@ -15,7 +16,7 @@ from ...files.text import Notes
 from ...model import ModelError, System, Values, listing
 from . import MAX_VALUES, Grid, tidy
 from .formats import read_grid
-from .layout import PrintedTable, as_plain, find_tables
+from .layout import PrintedTable, as_plain, find_tables, raised
 from .numbers import Numbers
 from .numerals import Displayed, decimal_marks
 from .reading import HINT, TableReader
@@ -136,7 +137,13 @@ def read_table(
             chosen = [one for one, n in zip(own, labels, strict=True) if n in (wanted or labels)]
             found += [(one, _name(path, one, len(own) > 1)) for one in chosen]
             if wanted:
-                notes.left_out.clear()
+                # Rows without a caption may be the rest of the table above them.
+                tops = [one.top.line for one in own]
+                notes.left_out = [
+                    (line, part, what)
+                    for line, part, what in notes.left_out
+                    if "no caption" in what and own[bisect(tops, line or 0) - 1] in chosen
+                ]
                 rows = [row for one in chosen for row in one.rows]
             every.append((notes, rows))
         if missing := sorted(wanted.difference(numbered)):
@@ -199,7 +206,7 @@ def _rows(notes: Notes, grid: Grid, vocabulary: Vocabulary) -> list[TableRow]:
     if listed and not any(row[1:] for row in rows if row.numbers) and len(rows[-1]) == 1:
         advice = "give the PDF itself, or the text of pdftotext -layout"
         raise notes.fault(None, f"it has a cell to a line, which shows no rows; {advice}")
-    return rows
+    return raised(rows)
 
 
 def _tables(

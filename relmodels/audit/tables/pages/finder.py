@@ -16,17 +16,19 @@ from ..rows import CAPTION, Cell, TableRow, is_caption
 from ..vocabulary import Vocabulary
 from .counted import counted
 from .flow import Line, in_bands, in_order, lines_of, unnumbered
-from .lines import CAPTION_LINE, HEADER, PROSE, VALUES, WORD, PageLine
+from .lines import CAPTION_LINE, HEADER, PROSE, SENTENCE, VALUES, WORD, PageLine
 from .placed import Columns, Unclear
 from .words import LEADING, Word, joined, stretches
 
-_HEADER = "w{0,2}(?:H(?:[ws]?H){0,5}w{0,2})?"
+_HEADER = "w{0,2}(?:H(?:[ws]{0,2}H){0,5}w{0,2})?"
 _IN_EXCERPT = re.compile(f"({_HEADER})((?<=[Hw])[swnp]*+V|V)(?:[swnp]*+V)*")
 _IN_PAPER = re.compile(f"({_HEADER})((?<=[Hw])s{{0,2}}V|V)(?:[sw]{{0,2}}n?[sw]{{0,2}}V)*")
 """A run, in the letters of the kinds of line."""
 _TABLE = re.compile(f"(?P<above>C[swH]{{0,4}}?)?((?:[sw]{{0,2}}?{_IN_PAPER.pattern})+)")
-_RESULT = re.compile(r"(?<![\w.])(?:0?\.0*[1-9]\d\d|[1-9]\.\d\d|[1-9]\d+\.\d)\d*(?![\w.])")
-"""A decimal with three significant digits or more, as a result has and the tick of an axis not."""
+_RESULT = re.compile(
+    r"(?<![\w.])(?:0?\.0*[1-9]\d\d|[1-9]\.\d\d|[1-9]\d+\.\d|[1-9]\d+[1-9])\d*(?![\w.])"
+)
+"""A number with three significant digits or more, as a result has and the tick of an axis not."""
 _PER_PAGE = 10_000
 
 
@@ -53,8 +55,14 @@ def grid_of(
             number = OnPage(page * _PER_PAGE + at) if pdf else typed
             new = PageLine(TableRow(notes, number, [], vocabulary), line)
             above = lines[-1].kind if lines else ""
+            below = any(line.kind == VALUES for line in lines[-3:])
             new.classify(header, paper, above == PROSE)
-            if paper and above == CAPTION_LINE and new.continues(lines[-1].text):
+            note = below and above in (SENTENCE, PROSE) and lines[-1].row.is_footnote
+            if (
+                paper
+                and (above == CAPTION_LINE or note)
+                and new.continues(lines[-1].text, below and not note)
+            ):
                 # A word may be broken at the end of the line.
                 lines[-1].text = re.sub("(?<=[a-z])- (?=[a-z])", "", f"{lines[-1].text} {new.text}")
                 continue
@@ -76,7 +84,7 @@ def _without_heads(lines: list[Line], vocabulary: Vocabulary) -> list[Line]:
     def is_idle(band: list[Line]) -> bool:
         texts = [joined(part).text for line in band for part in stretches(line.words)]
         cells = [Cell(text, vocabulary) for text in texts]
-        telling = (c.meaning or is_caption(c) or re.search(r"=|\d\.\d+( |$)", c) for c in cells)
+        telling = (c.meaning or is_caption(c) or re.search(r"=|^\S*\d\.\d+( |$)", c) for c in cells)
         return len(band) < 3 and not any(telling) and sum(c.is_value for c in cells) < 2
 
     bands = in_bands(lines)
@@ -111,9 +119,15 @@ def _captioned(lines: list[PageLine], kinds: str) -> list[TableRow]:
     """The tables of a paper. Each takes the caption above it, if that is free, or else below it."""
     taken: list[PageLine] = []
     at = 0
+    # A caption that is free may be that of a table of words, where captions stand below.
+    below = len(re.findall("V[sn]{0,3}C(?![swH]{0,4}V)", kinds)) > len(
+        re.findall("(?:^|p)C", kinds)
+    )
     while found := _TABLE.search(kinds, at):
         own, at = lines[slice(*found.span())], found.end()
-        first, captioned = own[0].row, bool(found["above"])
+        if below and found["above"] and re.match("[sn]{0,3}C", kinds[at:]):
+            del own[0]
+        first, captioned = own[0].row, own[0].kind == CAPTION_LINE
         # One row of short numbers is the axis of a figure, or part of a formula.
         full = [line.text for line in own if line.kind == VALUES]
         telling = full[1:] or _RESULT.search(full[0])
@@ -142,7 +156,7 @@ def _name_the_rest(lines: list[PageLine], taken: set[PageLine]) -> None:
         row = line.row
         if line in taken:
             continue
-        if line.kind == CAPTION_LINE and line.apart:
+        if line.kind == CAPTION_LINE and (line.apart or lines[at - 1].text.endswith(".")):
             near = [k.text for k in lines[max(at - 3, 0) : at + 5] if k.is_wide and k not in taken]
             if not near[1:] or any(map(_RESULT.search, near)):
                 row.notes.leave(row.line, "table", f"{line.text[:40]!r}: no rows of it can be read")

@@ -29,6 +29,7 @@ def in_order(lines: list[Line]) -> list[Line]:
         return lines
     left, right = min(word.left for word in page), max(word.right for word in page)
     # The gutter is the place near the middle that the fewest stretches cross.
+    parts += 9 * [*filter(_is_caption, parts)]  # to cut a caption is far worse
     starts, ends = np.array([(part[0].left, part[-1].right) for part in parts]).T
     places = left + (right - left) * (0.5 + np.array(sorted(range(-40, 41), key=abs)) / 400)
     gutter = min(places, key=lambda x: np.sum((starts <= x) & (x <= ends)))
@@ -38,7 +39,8 @@ def in_order(lines: list[Line]) -> list[Line]:
     for at, vote in enumerate(votes):
         if vote is None:  # rows alone go with their caption, or else with the band above
             near = [k for k in (at, at - 1, at + 1) if 0 <= k < len(bands) and captioned[k]]
-            votes[at] = bool(votes[(near or [max(at - 1, 0)])[0]])
+            known = (votes[k] for k in (*near, max(at - 1, 0)) if votes[k] is not None)
+            votes[at] = next(known, False)
     found = []
     for two, group in groupby(zip(votes, bands, strict=True), lambda pair: pair[0]):
         own = [line for _, band in group for line in band]

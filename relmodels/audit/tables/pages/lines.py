@@ -4,13 +4,13 @@ import re
 from itertools import islice, pairwise
 
 from ..numerals import is_blank, is_value
-from ..rows import AGAINST, CAPTION, MARK, Cell, TableRow, is_caption
+from ..rows import AGAINST, CAPTION, MARK, PANEL, Cell, TableRow, is_caption
 from ..vocabulary import Vocabulary
 from .flow import Line
 from .words import Word, is_prose, joined, stretches
 
 _JOINTS = re.compile(
-    r"\s?=\s?|\s(?=[↓→%)])| (?=\((?![\d.]+\))|\[|\^|\\)|(?<=[,;]) (?=\S+\s?=)|(?<=\d) ?[×x] (?=10)"
+    r"\s?=\s?|\s(?=[↓→%)])| (?=\((?![\d.]+\))|\[|\^|\\)|(?<=[,;]) (?=\S+\s?=)|(?<=\w) ?[×x] (?=10)"
     r"|(?<=\w) (?=×)|(?<=\\) |(?<=\d[eE]) |(?<=\w) / (?=\w)|\((?![\d.]+\))[^()=\t]*\)"
 )
 """The spaces that part no cells: in a setting, a unit, a power or a corner. A tab is a wide gap."""
@@ -89,15 +89,16 @@ class PageLine:
         """Find its cells and its kind. ``header`` is the last header above it.
 
         Only in a ``paper`` is a line dismissed as prose for its length, since pasted headings may
-        run together. A line of justified text may have wide gaps, so the line above counts too.
+        run together.
         """
         row, numbers = self.row, sum(is_value(joined(part).text) for part in self.parts)
-        dense = len(self.words) > 4 * len(self.parts) + 1 or (after_prose and not self.apart)
         if is_caption(self.text):
             self.kind = CAPTION_LINE
-        if CAPTION.match(self.text) or row.is_comment:
-            return
-        if paper and dense and numbers < 2 and is_prose(self.words):
+        if (
+            CAPTION.match(self.text)
+            or row.is_comment
+            or (paper and self._is_text(after_prose, numbers))
+        ):
             return
         self._take(cells_of(self.words, row.vocabulary))
         cells = worded(self.cells, row.vocabulary)
@@ -105,9 +106,10 @@ class PageLine:
         words = [cell for cell in unknown if not is_blank(cell)]
         labelled = header and not header[0].meaning and len(cells) == len(header)
         fits = (len(row) == len(header) and len(words) < 4) or (labelled and not row.is_footnote)
+        opens = paper and row.numbers[:2] == [0, 1]
         if row.numbers and len(row) == 1:
             self.kind = VALUES if fits and header[0].is_quantity else NUMBER
-        elif len(row.numbers) > len(words) or numbers > 1 or (row.numbers and fits):
+        elif len(row.numbers) > len(words) or numbers > 1 or (row.numbers and fits) or opens:
             self.kind = VALUES
             self._take(self.cells if len(row) == len(header) else cells)
         elif len(cells) == 1 and not row.is_label and (cells[0].left or row[0].is_axis):
@@ -119,13 +121,28 @@ class PageLine:
             speaks = row.numbers or prose or unknown == row or row.is_sentence
             self.kind = SENTENCE if speaks else HEADER
 
-    def continues(self, caption: str) -> bool:
-        """Whether it is more of the caption above it, and neither a table's start nor the text."""
+    def _is_text(self, after_prose: bool, numbers: int) -> bool:
+        """Whether it is running text or a section's heading. ``numbers`` stand between wide gaps.
+
+        A line of justified text may have wide gaps, so the line above counts too.
+        """
+        goes_on = after_prose and not self.apart
+        if goes_on and not self.is_wide and self.text.endswith("."):
+            return True
+        if self.apart and re.fullmatch(r"[1-9](\.[1-9])*\.? [A-Z][A-Za-z -]+", self.text):
+            return True
+        dense = goes_on or len(self.words) > 4 * len(self.parts) + 1
+        row = numbers > after_prose or all(is_value(word.text) for word in self.words[:2])
+        return dense and is_prose(self.words) and not (row or PANEL.match(self.text))
+
+    def continues(self, caption: str, below: bool) -> bool:
+        """Whether it is more of a caption or a note, which may stand ``below`` a table."""
         named = [cell.meaning.name for cell in self.row]
         heads = all(named) and (len(named) > 1 or self.row[0].is_axis)
+        heads = heads and not AGAINST.search(self.text)
         if heads or self.kind in (CAPTION_LINE, VALUES) or len(caption) > 500:
             return False
-        if self.kind == PROSE and re.search(r"\w{3}.*\.$", caption[9:]):
+        if below and self.kind == PROSE and re.search(r"\w{3}.*\.$", caption[9:]):
             return False
         unfinished = re.search(r"([-,=]|\b(is|are|of|the|for|and|with|at|when))$", caption)
         return (self.kind == PROSE or not self.is_wide) and bool(unfinished or not self.apart)
@@ -138,7 +155,8 @@ class PageLine:
             return False
         if self.is_wide and row.holds_values:  # a row with a fault in it
             return True
-        noted = row.is_footnote or MARK.match(self.text) or (self.kind == SENTENCE and row.settings)
+        said = self.kind == SENTENCE or (self.kind == PROSE and self.text.endswith("."))
+        noted = row.is_footnote or MARK.match(self.text) or (said and row.settings)
         return bool(noted) or not (self.apart or self.kind in (PROSE, HEADER))
 
     def finished(self) -> TableRow:

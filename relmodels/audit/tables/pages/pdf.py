@@ -48,8 +48,8 @@ def pdf_pages(notes: Notes, data: bytes, wanted: Container[int]) -> list[list[Wo
                             most = f"{MAX_CHARACTERS:,} characters"
                             raise notes.fault(None, f"it has over {most}; choose some --pages")
                         pages[-1] = _words(text)
-                    if not pages[-1]:
-                        bare.append(number)
+                        if not pages[-1] and raw.FPDFPage_CountObjects(page):
+                            bare.append(number)
     except pypdfium2.PdfiumError as error:
         locked = error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
         problem = "encrypted; save a copy without its password" if locked else "damaged"
@@ -57,7 +57,7 @@ def pdf_pages(notes: Notes, data: bytes, wanted: Container[int]) -> list[list[Wo
     if bare and not any(pages):
         raise notes.fault(None, "it has no text, so it may be a scan; type its tables into a CSV")
     for number in bare:
-        notes.add(None, f"page {number} has no text; if it is a scan, its tables are not read")
+        notes.leave(None, "page", f"page {number}, which has no text and may be a scan")
     return pages
 
 
@@ -94,18 +94,18 @@ def _words(text: Any) -> list[Word]:
     """The words of a page. Those that are turned, as a wide table is, come far below the rest.
 
     A character goes on with a word if it is less than 0.15 em from its end, or between digits a
-    thin space. It may step back by 1.5 ems, as an exponent over a subscript does.
+    space, as in 12 500. It may step back by 1.5 ems, as an exponent over a subscript does.
     """
     words: dict[int, list[list[Word]]] = defaultdict(lambda: [[]])
     for turns, letter in _characters(text):
         word = words[turns][-1]
         if word:
             em, end = max(word[0].size, letter.size), max(one.right for one in word[-4:])
-            space = 0.2 if (word[-1].text + letter.text).isdecimal() else 0.15
+            space = 0.36 if (word[-1].text + letter.text).isdecimal() else 0.15
             near = (
                 -1.5 * em < letter.left - end < space * em and abs(letter.y - word[0].y) < 0.6 * em
             )
-            if letter.text.isspace() or not near:
+            if not near or (letter.text.isspace() and not word[-1].text.isdecimal()):
                 words[turns].append(word := [])
         if not letter.text.isspace():
             word.append(letter)

@@ -47,7 +47,7 @@ class Columns:
         for line in reversed(header):
             self.rows[line] = row = self._headings(line, across or bool(lowest))
             if lowest:
-                self._wrap(row, lowest[-1])
+                self._wrap(row, lowest, across)
             if row:
                 lowest.append(row)
         if header and not across and needed - {stub} - set().union(*lowest):
@@ -123,14 +123,19 @@ class Columns:
                     row.setdefault(column, cell.text)
         return row
 
-    def _wrap(self, upper: Placed, lower: Placed) -> None:
-        """Join the lines of each heading that wraps, and two rows that share no column."""
-        apart = upper.keys().isdisjoint(lower)
+    def _wrap(self, upper: Placed, below: list[Placed], across: bool) -> None:
+        """Join the lines of each heading that wraps, and lower one that has nothing under it.
+
+        ``below`` has the lower rows, the lowest first. If numbers run ``across`` under those, a
+        heading may span them, and only a whole row is lowered.
+        """
+        lowers = not across or upper.keys().isdisjoint(below[0])
         for column, text in [*upper.items()]:
-            under = lower.get(column, "")
+            lower = next((row for row in reversed(below) if column in row), below[0])
+            under = self._cell(lower.get(column, ""))
             both = self._cell(f"{text} {under}")
-            wraps = under and "=" not in both and (both.meaning or not self._cell(under).meaning)
-            if apart or wraps:
+            wraps = "=" not in both and (both.meaning or not under.meaning)
+            if wraps if under else lowers:
                 lower[column] = both
                 del upper[column]
 
