@@ -52,7 +52,7 @@ def audit(
         asked = 0
         for table, place in printed.tables:
             own = printed[place]
-            for done, question in settle(table, own, right):
+            for done, question in settle(table, own, printed.fixed, right):
                 doubt = f"its values are {done}, so the doubt is ours and no slip of the paper"
                 said = "; ".join(filter(None, (done and doubt, question)))
                 warnings.warn(f"{own[0].table}: {said}", stacklevel=3)

@@ -33,6 +33,8 @@ class Notes:
         self.path = path
         self._kinds: dict[object, tuple[str, list[int]]] = {}
         self.left_out: list[tuple[int | None, str, str]] = []
+        self.stated: list[tuple[int, str, str]] = []
+        """The settings in a paper's running text, each with its line."""
 
     def add(self, line: int | None, message: str, kind: object = None) -> None:
         """Keep a note. The first of a ``kind`` is given in full, and the others by their line."""

@@ -201,6 +201,31 @@ TABLES = {
         ),
         "",
     ),
+    "folded": (
+        "MTSF against the failure rate",
+        4,
+        r"$\lambda$ & MTSF & $\mu$ & MTSF \\ \hline "
+        + rows("0.0@ & <mtsf lambda=0.0@> & 1.@ & <mtsf mu=1.@>", (2, 4, 7)),
+        "",
+    ),
+    "panels": (
+        "Measures under two servers",
+        3,
+        r"$\lambda$ & MTSF & Profit \\ \hline "
+        + "".join(
+            rf"\multicolumn{{3}}{{l}}{{({k}) When it is done by a crew that has $\mu = {mu}$}} \\ "
+            + rows(f"@ & <mtsf lambda=@ mu={mu}> & <profit lambda=@ mu={mu}>", RATES[:2])
+            for k, mu in (("a", 1.1), ("b", 2.1))
+        ),
+        "",
+    ),
+    "centred headings": (
+        r"Measures for $\mu = 0.8$",
+        4,
+        r" & Mean time & & \\[-.5em] Failure & & & Busy \\[-.5em] & to system & Availability & "
+        r"\\[-.5em] rate ($\lambda$) & & & period \\[-.5em] & failure & & \\ " + rows("@" + ALL),
+        "",
+    ),
     "named cases": (
         "Three cases",
         4,

@@ -53,6 +53,10 @@ RIGHT = [
     "λ MTSF\n0.1 <mtsf lambda=0.1>\n0.2 <mtsf lambda=0.2 mu=2>*\n* For μ = 2.",
     "λ MTSF" + "".join(f"\n0.{k} <mtsf lambda=0.{k}>{mark}" for k, mark in enumerate("a*¹†", 1)),
     "λ,MTSF" + column("@,<mtsf lambda=@:2>e 2"),
+    "λ × 10^3,MTSF × 10^-3" + column("@,<mtsf lambda=0.00@:3>", (2, 4)),
+    f"Table A1. MTSF\n{PLAIN}\nTable A2. For μ = 2\n" + PLAIN.replace(">", " mu=2>"),
+    f"{PLAIN.replace('>', ' mu=2>')}\n(a) μ = 2\n{PLAIN.replace('>', ' mu=3>')}\n(b) μ = 3",
+    "Table 2\nMTSF Vs Failure Rate (λ)\nλ μ=2" + column("@ <mtsf lambda=@ mu=2>"),
     # Our reading of a title or a remark gives way.
     "λ,MTSF,remark" + column("@,<mtsf lambda=@>,mu=4"),
     "Comparison with an earlier study (mu = 4)\n" + PLAIN,
@@ -105,6 +109,8 @@ def test_a_paper_with_any_value_spoilt_does_not_pass(audit, seed, tmp_path, monk
         (AT_2.replace("mu=2", "mu=0.5") + "\nat the very worst 0.3 9.10", "1 row"),
         (PLAIN + "\n0.97", "1 row"),
         ("λ,MTSF,U" + column("@,<mtsf lambda=@>,0.97 ± 0.01"), "1 column"),
+        ("λ,MTSF,Cost" + column("@,<mtsf lambda=@>,Rs. 111.11"), "1 column"),
+        (tabular() + r"\begin{table}\caption{Profit}\input{profit}\end{table}", "1 table"),
         (f"Table 1. Costs\nx,y\n1,2.5\n2,3.5\nTable 2. MTSF\n{PLAIN}", "1 table"),
         (f"Table 1. MTSF\n{PLAIN}\nTable 2. Costs\nx,y\n1,2.5\n2,3.5", "1 table"),
         (f"Table 1. MTSF\n{PLAIN}\nTable 2. MTSF\na\\b,1,2\n1,2.5,3.5", "1 table"),
@@ -137,6 +143,7 @@ IN_DAYS = "λ (per day),MTSF\n0.048,126000.0\n0.096,31750.0"
     [
         (IN_YEARS, '--column "MTSF (years)=mtsf/8760"', ("--column", "MTSF (years)=mtsf/8760")),
         (IN_DAYS, '--column "λ (per day)=lambda*24"', ("--column", "λ (per day)=lambda*24")),
+        ("Table 1. Comparison (in hours) for μ = 2\n" + PLAIN, "--set", ("--set", "mu=0.5")),
         ("Table 1. MTSF for μ = 2\n" + PLAIN, "--set", ("--set", "mu=0.5")),
     ],
 )

@@ -64,8 +64,8 @@ def test_every_value_of_a_pdf_is_read_with_its_meaning(style, tmp_path):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("style", [*STYLES][:6])
 def test_its_text_is_read_rightly_or_counted_as_left_out(style, tmp_path):
-    # The text has "MTSFa" for a heading with a mark, and garbles a diagonal next to its caption.
-    names = [name for name in TABLES if name not in ("footnote", "diagonal")]
+    # The text has "MTSFa" for a heading with a mark, and garbles lines that are half a line apart.
+    names = [name for name in TABLES if name not in ("footnote", "diagonal", "centred headings")]
     path, wanted = paper(tmp_path, names, style)
     found = read_table(as_text(path), MODEL)
     assert all(value in wanted for value in meanings(found))
@@ -112,7 +112,9 @@ def test_figures_equations_and_tables_of_words_are_no_tables_of_values(tmp_path)
 def test_a_table_that_is_a_picture_or_lacks_a_caption_is_counted(tmp_path, run):
     picture = r"\begin{table}[h]\caption{Profit}\rule{5cm}{2cm}\end{table}"
     bare = r"\begin{tabular}{cc}x & y \\ 0.1 & 7.25 \\ 0.2 & 3.75\end{tabular}\par\bigskip "
-    body = floating("plain") + PROSE + picture + PROSE + bare + PROSE
+    body = (
+        PROSE + bare + PROSE + floating("plain").replace("[tbp]", "[h]") + PROSE + picture + PROSE
+    )
     MODEL.save(model := tmp_path / "m.yaml")
     status, out, err = run("audit", model, path := typeset(tmp_path, body)[0])
     assert status == 1 and "12 reproduced" in out and out.endswith("2 tables. See the notes.\n")
@@ -199,20 +201,35 @@ def test_a_scan_and_a_locked_damaged_or_long_file_are_refused(three, tmp_path, m
     refused(whole, "more than 2 pages")
 
 
-def test_a_scanned_page_among_others_is_named(three, tmp_path):
+def test_a_scanned_page_among_others_is_counted(three, tmp_path):
     document = pypdfium2.PdfDocument(three[1])
-    document.new_page(600, 800)
+    Image.new("L", (80, 80)).save(scan := tmp_path / "scan.pdf")
+    document.import_pages(pypdfium2.PdfDocument(scan))
+    document.new_page(600, 800)  # a blank one hides nothing
     document.save(path := tmp_path / "t.pdf")
-    with pytest.warns(UserWarning, match="page 4 has no text"):
-        assert len(read_table(path, MODEL)) == 34
+    with pytest.warns(UserWarning, match="left out page 4, which has no text"):
+        found = read_table(path, MODEL)
+    assert len(found) == 34 and found.left_out == {"page": 1}
 
 
-def test_a_setting_in_the_prose_is_named_and_not_used(tmp_path):
+@pytest.mark.parametrize("mu", [0.5, 3])
+def test_a_setting_in_the_prose_is_named_and_used_only_if_the_values_need_it(tmp_path, mu):
     body = r"In all that follows we let the repairman work at the rate $\mu = 3$. " + PROSE
-    path, wanted = typeset(tmp_path, body + floating("named cases"))
+    path, _ = typeset(tmp_path, body + floating("named cases").replace(">", f" mu={mu}>"))
     with warnings.catch_warnings(record=True, action="always") as notes:
-        assert meanings(read_table(path, MODEL)) == wanted
+        records = MODEL.audit(path)
+    assert [(r.verdict, r.parameters.get("mu", 0.5)) for r in records] == [("reproduced", mu)] * 6
     assert any("the text says mu = 3" in str(note.message) for note in notes)
+
+
+def test_a_heading_of_a_section_is_no_row_and_a_row_of_many_words_is_no_prose(tmp_path):
+    table = floating("plain").replace("[tbp]", "[h]")
+    wordy = floating("on its side").replace("[tbp]", "[h]")
+    long = "Expected share of the time for which the repairman is at work"
+    body = rf"\section{{Results}}{table}\subsection{{Profit}}{wordy.replace('Busy period', long)}"
+    path, wanted = typeset(tmp_path, body + PROSE)
+    found = read_table(path, MODEL, columns={long: "busy"})
+    assert meanings(found) == wanted and not found.left_out
 
 
 @pytest.mark.parametrize(

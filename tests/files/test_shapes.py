@@ -217,7 +217,7 @@ def test_a_label_does_not_outlast_its_block(read):
         "mtsf c=0.5 lambda=1",
         "mtsf c=0.5 lambda=2",
     ]
-    assert "line 6: skipped numbers in a note" in said and "line 8: skipped the note" in said
+    assert "line 6: skipped numbers in a text" in said and "line 8: skipped the note" in said
 
 
 @pytest.mark.parametrize(

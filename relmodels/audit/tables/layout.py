@@ -142,8 +142,8 @@ def find_tables(rows: list[TableRow], first: int) -> list[PrintedTable]:
 def _take_foot(table: PrintedTable) -> None:
     """Move the sentences under a table, and the constants at its right, to its foot.
 
-    Settings at the right are constants if their heading says so, or if they do not start at the
-    first row. Else each is a label of its own row and of those below.
+    Settings at the right are constants if their heading says so, if they fill one cell, or if they
+    do not start at the first row. Else each is a label of its own row and of those below.
     """
     body = table.body
     while body[1:] and not body[-1].numbers and body[-1].is_sentence and not body[-1].is_caption:
@@ -156,7 +156,11 @@ def _take_foot(table: PrintedTable) -> None:
     names = [name for row in cells for name, _ in row.settings]
     headed = any(_CONSTANTS.search(cell) for row in table.header for cell in row[edge:])
     once = 0 < len(names) == len({*names})
-    if once and (headed or side[0] is not body[0]) and all("=" in row.text for row in cells):
+    if (
+        once
+        and (headed or side[0] is not body[0] or not side[1:])
+        and all("=" in row.text for row in cells)
+    ):
         table.foot += cells
         for row in table.header + side:
             del row[edge:]

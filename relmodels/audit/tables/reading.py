@@ -24,7 +24,7 @@ from .numerals import (
 )
 from .pages.finder import OnPage
 from .rows import AGAINST, CAPTION, MARK, PANEL, TableRow, holds_numbers
-from .units import unscaled
+from .units import conversions, unscaled
 from .vocabulary import TIME, Settings, at_time
 
 Said = dict[str, Any]
@@ -34,6 +34,11 @@ _LABEL_WORDS = 5
 """A longer line among the rows is a sentence of the text, and no label."""
 _DERIVED = re.compile(r"(?i)\b(variance|deviation|sensitivity|elasticity|difference|ratio)\b")
 """What makes a title speak of something other than the measure that it names."""
+_PLACES = (
+    *("", "down", "across", "by block", "from the title", "from its notes", "from --quantity"),
+    "in the model's own unit",
+)
+"""Where things are found, in the order of an account."""
 HINT = "--column SYMBOL=NAME says what a symbol is"
 
 
@@ -52,7 +57,7 @@ class TableReader:
         self.table, self.numbers, self.top = table, table.numbers, table.top
         self.vocabulary = table.top.vocabulary
         self.found: dict[str, list[str]] = defaultdict(list)
-        if problem := next(filter(None, (row.problem for row in table.header + table.body)), None):
+        if problem := next(filter(None, (row.problem for row in table.rows)), None):
             raise problem
         self.footnotes: dict[str, Said] = {}
         """By its mark, what a footnote says of the values that carry the mark."""
@@ -69,16 +74,9 @@ class TableReader:
 
     def account(self) -> str:
         """What was taken from where."""
-        order = (
-            "",
-            "down",
-            "across",
-            "by block",
-            "from the title",
-            "from its notes",
-            "from --quantity",
-        )
-        texts = ((", ".join(dict.fromkeys(self.found[where])), where) for where in order)
+        headings = self.table.headings.values()
+        self.found[_PLACES[-1]] = [repr(text) for text in headings if conversions(text)]
+        texts = ((", ".join(dict.fromkeys(self.found[where])), where) for where in _PLACES)
         return "; ".join(f"{text} {where}".strip() for text, where in texts if text)
 
     def values(self, fixed: Values, quantity: str, alone: bool, name: str = "") -> list[Printed]:
@@ -94,8 +92,9 @@ class TableReader:
             if column.name:
                 across[at][WHAT] = column.name, column.percent, column.scale
         for column in self.heads.values():
-            for said in across.values():
-                said |= self._settings(self.top, column.settings, "across")
+            for at, said in across.items():
+                if self.judged[at].group == column.group:
+                    said |= self._settings(self.top, column.settings, "across")
         down = [set(block).union(*heads.values()) for _, block, heads in entries]
         varied = set.intersection(*map(set, across.values()))  # what every value is given
         if entries and not any(column.group for column in self.heads.values()):

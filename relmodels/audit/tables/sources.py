@@ -142,7 +142,7 @@ def read_table(
                 notes.left_out = [
                     (line, part, what)
                     for line, part, what in notes.left_out
-                    if "no caption" in what and own[bisect(tops, line or 0) - 1] in chosen
+                    if "no caption" in what and [None, *own][bisect(tops, line or 0)] in chosen
                 ]
                 rows = [row for one in chosen for row in one.rows]
             every.append((notes, rows))
@@ -176,7 +176,7 @@ def _account_for(rows: list[TableRow]) -> None:
             row.notes.leave(row.line, "row", "a row that seems to hold values")
         elif holds_numbers(CAPTION.sub("", cell.lstrip("#"), 1) for cell in row):
             where = (
-                "in a comment" if row.is_comment else "above the values" if leading else "in a note"
+                "in a comment" if row.is_comment else "above the values" if leading else "in a text"
             )
             row.note(f"skipped numbers {where}: {text} ({HINT}, and --set gives a value)")
         elif not (leading or row.is_comment or row.is_caption):

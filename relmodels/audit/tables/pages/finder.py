@@ -72,7 +72,7 @@ def grid_of(
     kinds = "".join(line.kind for line in lines)
     for run in (_IN_PAPER if paper else _IN_EXCERPT).finditer(kinds):
         _arrange(lines[slice(*run.span(1))], lines[run.end(1) : run.end()])
-    rows = _captioned(lines, kinds) if paper else [line.finished() for line in lines]
+    rows = _captioned(lines, kinds) if paper else [line.finished(paper) for line in lines]
     if paper and not rows:
         raise notes.fault(None, "no table of values was found in it")
     return [(row.line, row) for row in rows]
@@ -134,7 +134,8 @@ def _captioned(lines: list[PageLine], kinds: str) -> list[TableRow]:
         if not (captioned or telling or HEADER in found[0]):
             continue
         for line in lines[at : at + 6]:
-            if line.kind == CAPTION_LINE and not captioned:
+            free = below or not re.match("C[swH]{0,4}V", kinds[at:])
+            if line.kind == CAPTION_LINE and free and not captioned:
                 own.insert(0, line)
                 captioned = True
             elif line.is_foot:
@@ -147,7 +148,7 @@ def _captioned(lines: list[PageLine], kinds: str) -> list[TableRow]:
         elif any(map(_RESULT.search, full)):
             first.notes.leave(first.line, "table", "numbers with no caption or known heading")
     _name_the_rest(lines, set(taken))
-    return [line.finished() for line in taken]
+    return [line.finished(True) for line in taken]
 
 
 def _name_the_rest(lines: list[PageLine], taken: set[PageLine]) -> None:
@@ -162,4 +163,5 @@ def _name_the_rest(lines: list[PageLine], taken: set[PageLine]) -> None:
                 row.notes.leave(row.line, "table", f"{line.text[:40]!r}: no rows of it can be read")
         for name, text in row.vocabulary.settings(line.text)[0]:
             if text != str(row.vocabulary.system.parameters.get(name, text)):
-                row.note(f"the text says {name} = {text}, which is used only with --set")
+                row.note(f"the text says {name} = {text}; --set gives it to every table")
+                row.notes.stated.append((row.line, name, text))

@@ -63,7 +63,12 @@ def worded(cells: list[Word], vocabulary: Vocabulary) -> list[Word]:
     parts, found = stretches(cells), list[Word]()
     for part in parts:
         decimal = any(is_value(cell.text) and not cell.text.isdecimal() for cell in part)
-        whole = parts[1:] and not decimal and not all(map(is_known, part))
+        whole = (
+            parts[1:]
+            and not decimal
+            and "=" not in joined(part).text
+            and not all(map(is_known, part))
+        )
         for at, cell in enumerate(part):
             if at and (whole or not (is_known(cell) or is_known(part[at - 1]))):
                 cell = joined([found.pop(), cell])
@@ -94,6 +99,8 @@ class PageLine:
         row, numbers = self.row, sum(is_value(joined(part).text) for part in self.parts)
         if is_caption(self.text):
             self.kind = CAPTION_LINE
+            if any(is_caption(joined(part).text) for part in self.parts[1:]):
+                row.problem = row.fault("two captions share the line, and no gutter parts them")
         if (
             CAPTION.match(self.text)
             or row.is_comment
@@ -117,7 +124,7 @@ class PageLine:
         elif self.is_wide and not any(is_value(cell.text) for cell in cells):
             self.kind = SENTENCE if row.is_sentence and not words else HEADER
         else:
-            prose = AGAINST.search(rest := " ".join(words)) or _PROSE.search(rest)
+            prose = AGAINST.search(self.text) or _PROSE.search(" ".join(words))
             speaks = row.numbers or prose or unknown == row or row.is_sentence
             self.kind = SENTENCE if speaks else HEADER
 
@@ -142,9 +149,12 @@ class PageLine:
         heads = heads and not AGAINST.search(self.text)
         if heads or self.kind in (CAPTION_LINE, VALUES) or len(caption) > 500:
             return False
-        if below and self.kind == PROSE and re.search(r"\w{3}.*\.$", caption[9:]):
+        ended = re.search(r"\w{3}.*\.$", caption[9:]) or len(caption) < 0.8 * len(self.text)
+        if below and ended and self.kind == PROSE:
             return False
         unfinished = re.search(r"([-,=]|\b(is|are|of|the|for|and|with|at|when))$", caption)
+        if self.kind in (WORD, HEADER) and 12 < len(caption) < 45 and not unfinished:
+            return False  # a short caption has not wrapped, so this is the top of a heading
         return (self.kind == PROSE or not self.is_wide) and bool(unfinished or not self.apart)
 
     @property
@@ -159,12 +169,15 @@ class PageLine:
         noted = row.is_footnote or MARK.match(self.text) or (said and row.settings)
         return bool(noted) or not (self.apart or self.kind in (PROSE, HEADER))
 
-    def finished(self) -> TableRow:
-        """Its row. A sentence is one cell, and a whole number by itself is a page's."""
+    def finished(self, paper: bool) -> TableRow:
+        """Its row. A sentence is one cell, and a whole number by itself may be a page's."""
         row = self.row
         if self.kind not in (HEADER, VALUES) and not row.is_placed and all(row):
             row[:] = [Cell(self.text, row.vocabulary)]
-            if self.text.isdecimal():
+            if self.text.isdecimal() and paper and not self.apart:
+                row.notes.leave(row.line, "row", f"the number {self.text}")
+                row.clear()
+            elif self.text.isdecimal():
                 row.note(f"skipped {self.text}, which may be the number of a page")
                 row.clear()
         return row

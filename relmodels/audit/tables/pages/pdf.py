@@ -93,7 +93,7 @@ def _characters(text: Any) -> Iterator[tuple[int, Word]]:
 def _words(text: Any) -> list[Word]:
     """The words of a page. Those that are turned, as a wide table is, come far below the rest.
 
-    A character goes on with a word if it is less than 0.15 em from its end, or between digits a
+    A character goes on with a word if it is less than 0.15 em from its end, or in a whole number a
     space, as in 12 500. It may step back by 1.5 ems, as an exponent over a subscript does.
     """
     words: dict[int, list[list[Word]]] = defaultdict(lambda: [[]])
@@ -101,11 +101,12 @@ def _words(text: Any) -> list[Word]:
         word = words[turns][-1]
         if word:
             em, end = max(word[0].size, letter.size), max(one.right for one in word[-4:])
-            space = 0.36 if (word[-1].text + letter.text).isdecimal() else 0.15
+            whole = all(one.text.isdecimal() for one in word[-5:])
+            space = 0.36 if whole and letter.text.isdecimal() else 0.15
             near = (
                 -1.5 * em < letter.left - end < space * em and abs(letter.y - word[0].y) < 0.6 * em
             )
-            if not near or (letter.text.isspace() and not word[-1].text.isdecimal()):
+            if not near or (letter.text.isspace() and not whole):
                 words[turns].append(word := [])
         if not letter.text.isspace():
             word.append(letter)

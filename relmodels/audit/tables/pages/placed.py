@@ -94,7 +94,7 @@ class Columns:
         if cell.left > max(column.left for column in below[0]):
             self.rows[line] = self._row([cell])
         elif (line.row.numbers or line.row.is_label) and cell.right < max(c.left for c in below[0]):
-            column = self._column(cell, 0.5)
+            column = self._column(cell, 0)
             if column not in below[0] and sum(c.left < column.left for c in below[0]) < 2:
                 below[0][column], self.rows[line] = cell.text, {}
 
@@ -110,7 +110,8 @@ class Columns:
             inside = columns[0].left < cell.middle < columns[-1].right
             column = self._column(cell, 99 if inside else 3)
             text = f"{row.get(column, '')} {cell.text}".strip()
-            if column in row and ("=" in text or not self._cell(text).meaning):
+            known = self._cell(row.get(column, "")).meaning and self._cell(cell.text).meaning
+            if known and ("=" in text or not self._cell(text).meaning):
                 # pdftotext may close up a line. If it lacks only the stub, its order tells.
                 if not 0 <= len(columns) - len(line.cells) <= 1:
                     raise Unclear
