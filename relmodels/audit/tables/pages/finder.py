@@ -1,7 +1,7 @@
 """The tables among the lines of some pages.
 
 A *run* is some header lines and the rows under them. In an excerpt every line is handed on. In a
-*paper*, which is a PDF or a text with form feeds and captions, only the runs are, each under its
+*paper*, which is a PDF or a text with form feeds, captions and prose, only the runs are, each under its
 caption and over its footnotes. A run goes on across a break of the page or the column.
 """
 
@@ -44,8 +44,8 @@ def grid_of(
     notes: Notes, pages: list[list[Word]], vocabulary: Vocabulary, wanted: Container[int], pdf: bool
 ) -> Grid:
     """The rows on the pages that are ``wanted``."""
-    starts = (" ".join(word.text for word in page) for page in pages)
-    paper = pdf or (len(pages) > 1 and any(map(CAPTION.search, starts)))
+    text = " ".join(word.text for page in pages for word in page)
+    paper = pdf or bool(pages[1:] and CAPTION.search(text) and len(re.findall(" the ", text)) > 5)
     lines: list[PageLine] = []
     header: list[Cell] = []
     for page, words in enumerate(pages, 1):
@@ -71,7 +71,7 @@ def grid_of(
                 header = list(new.row)
     kinds = "".join(line.kind for line in lines)
     for run in (_IN_PAPER if paper else _IN_EXCERPT).finditer(kinds):
-        _arrange(lines[slice(*run.span(1))], lines[run.end(1) : run.end()])
+        _arrange(lines[slice(*run.span(1))], lines[run.end(1) : run.end()], paper)
     rows = _captioned(lines, kinds) if paper else [line.finished(paper) for line in lines]
     if paper and not rows:
         raise notes.fault(None, "no table of values was found in it")
@@ -94,7 +94,7 @@ def _without_heads(lines: list[Line], vocabulary: Vocabulary) -> list[Line]:
     return [line for band in bands for line in band]
 
 
-def _arrange(header: list[PageLine], body: list[PageLine]) -> None:
+def _arrange(header: list[PageLine], body: list[PageLine], paper: bool) -> None:
     """Put the cells of a run into columns: by counting if that is plain, and else by their places.
 
     If neither tells, its rows keep the reason, so that the other tables can still be read.
@@ -102,7 +102,10 @@ def _arrange(header: list[PageLine], body: list[PageLine]) -> None:
     heads = [line for line in header if line.kind == HEADER]
     full = [line for line in body if line.kind == VALUES]
     even = len({len(line.row) for line in header + body}) == 1 and not header[1:]
-    if not even and all(line.is_wide or line.cells[0].left for line in heads + full):
+    # Pasted rows of headings all start at the margin, whichever columns they are over.
+    level = not paper and len({line.cells[0].left for line in heads + full}) == 1
+    pasted = level and len({len(line.row) for line in heads}) > 1
+    if not (even or pasted) and all(line.is_wide or line.cells[0].left for line in heads + full):
         with suppress(Unclear):
             return Columns(header, body).fill()
     if header and header[-1].kind == WORD and header[-1].row[0].is_axis and full[0].row[0].is_axis:

@@ -57,8 +57,9 @@ def worded(cells: list[Word], vocabulary: Vocabulary) -> list[Word]:
     decimal. On a line without such gaps it is only the unknown words.
     """
 
-    def is_known(cell: Word) -> bool:
-        return is_value(cell.text) or is_blank(cell.text) or bool(vocabulary.meaning(cell.text))
+    def is_known(word: Word) -> bool:
+        cell = Cell(word.text, vocabulary)
+        return bool(cell.is_value or is_blank(cell) or cell.meaning or cell.corner)
 
     parts, found = stretches(cells), list[Word]()
     for part in parts:
@@ -144,8 +145,10 @@ class PageLine:
 
     def continues(self, caption: str, below: bool) -> bool:
         """Whether it is more of a caption or a note, which may stand ``below`` a table."""
-        named = [cell.meaning.name for cell in self.row]
-        heads = all(named) and (len(named) > 1 or self.row[0].is_axis)
+        row = self.row
+        heads = all(cell.meaning for cell in row) and (
+            row[0].is_axis or row[1:] and row.has_quantity
+        )
         heads = heads and not AGAINST.search(self.text)
         if heads or self.kind in (CAPTION_LINE, VALUES) or len(caption) > 500:
             return False

@@ -36,6 +36,8 @@ class Columns:
         ]
         self.rows = {line: self._row(line.cells) for line in full}
         first, needed = self.rows[full[0]], set(self.columns)
+        if any(is_value(column.text) for column in self.columns[most:]):
+            raise Unclear  # the values are not under each other
         for at, line in enumerate(body):
             if line not in self.rows and not body[0].row.is_label:
                 self._lone(line, [self.rows[one] for one in body[at:][:4] if one in self.rows])
@@ -105,6 +107,8 @@ class Columns:
         """
         columns = sorted(self.columns, key=lambda column: column.middle)
         cells = worded(line.cells, self.vocabulary)
+        if len(cells) == len(columns) and not may_span:
+            return {column: cell.text for column, cell in zip(columns, cells, strict=True)}
         row: Placed = {}
         for cell in cells:
             inside = columns[0].left < cell.middle < columns[-1].right
