@@ -6,13 +6,22 @@ the methods here need not know which edits leave a valid model.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from difflib import ndiff
 from itertools import chain, combinations, product
 from typing import Any
 
-from ...model import ModelError, System
+from ...model import ModelError, System, listing, parse
 from .laws import other_laws
-from .rewriting import complemented, loosened, off_by_one, recounted, rewritten, scaled, unlike
-from .slips import MAX_STATES, MAX_SYMBOLS
+from .rewriting import (
+    complemented,
+    loosened,
+    off_by_one,
+    recounted,
+    rewritten,
+    scaled,
+    unlike,
+)
+from .slips import MAX_STATES, MAX_SYMBOLS, reduced
 from .trial import Cause
 
 MAX_ARROWS = 200
@@ -24,6 +33,10 @@ anew.
 Move = dict[str, Any]
 Edits = Iterator[Cause | None]
 """None stands for an edit that the model refuses."""
+
+
+def _ends(move: Move) -> list[Any]:
+    return [move.get("from"), move.get("to")]
 
 
 class Editor:
@@ -61,11 +74,12 @@ class Editor:
         """The edits that leave a valid model, the most numerous kinds last."""
         laws = other_laws(self.system, self.symbols)
         edits = chain(
+            [self._edit("every down state is counted as failed in the MTSF", failed=None)],
             self._conditions() if self.family else self._states(),
             (self._edit(text, key, clocks=clocks) for text, clocks, key in laws),
             self._restarts(),
-            self._costs(),
             self._weights(),
+            self._shared(),
             self._branches(),
             self._rules() if self.family else self._misdirected(),
         )
@@ -89,28 +103,37 @@ class Editor:
             for k, move in enumerate(self.moves)
         ]
 
-    def _counts(self, moves: list[Move]) -> dict[str, Any]:
-        """The measures, with counts of just those pairs that some moves still have."""
-        if self.family:
-            return self.measures
-        there = [[move["from"], move["to"]] for move in moves]
-        counts = {k: {"count": [p for p in pairs if p in there]} for k, pairs in self.pairs.items()}
-        return self.measures | counts
+    def _replaced(self, k: int, text: str, freedom: float, *new: Move) -> Cause | None:
+        """The model without one move, or with a new one in its place. Its counts go with it."""
+        moves = [*self.moves[:k], *new, *self.moves[k + 1 :]]
+        counts = {
+            name: {
+                "count": [
+                    _ends(m) for m in moves if _ends(self.moves[k] if m in new else m) in pairs
+                ]
+            }
+            for name, pairs in self.pairs.items()
+        }
+        return self._edit(text, "", freedom, transitions=moves, measures=self.measures | counts)
 
     def _label(self, k: int) -> str:
         """An arrow by its ends, or a rule by what it does."""
         move = self.moves[k]
         if self.family:
             sets = ", ".join(f"{name} -> {value}" for name, value in move["set"].items())
-            return f"transition {self.moves.index(move) + 1} ({sets})"
+            return f"transition {k + 1} ({sets})"
         return f"{move['from']} -> {move['to']}"
 
-    def reweighted(
-        self, k: int, new: str, key: str = "", freedom: float = 0, **changes: Any
-    ) -> Cause | None:
-        """One arrow with another rate or probability."""
-        text = f"{self._label(k)} has {self.keys[k]} {new}, not {self.weights[k]}"
-        return self._edit(text, key, freedom, transitions=self._weighted({k: new}), **changes)
+    def reweighted(self, new: dict[int, str], key: str = "", **changes: Any) -> Cause | None:
+        """Some arrows with other rates or probabilities."""
+        said = (f"{self._label(k)} has {self.keys[k]} {new[k]}, not {self.weights[k]}" for k in new)
+        return self._edit(" and ".join(said), key, transitions=self._weighted(new), **changes)
+
+    def multiplied(self, k: int, factor: str) -> Cause:
+        """One arrow with a factor. If that is in words, or leaves no model, the cause has none."""
+        old = self.weights[k]
+        text = f"{self._label(k)} has {factor} times the {self.keys[k]} {old}"
+        return self.reweighted({k: scaled(old, factor)}, f"{k} factor") or Cause(text)
 
     def _is_stay(self, move: Move) -> bool:
         """Whether a move is a step that stays in its state, and that nothing counts.
@@ -119,7 +142,7 @@ class Editor:
         """
         if not self.system.discrete or self.family or move["from"] != move["to"]:
             return False
-        return "event" not in move and [move["to"]] * 2 not in chain(*self.pairs.values())
+        return "event" not in move and _ends(move) not in chain(*self.pairs.values())
 
     def _states(self) -> Edits:
         """A state is on the wrong side, is never entered, or is the initial one."""
@@ -127,19 +150,18 @@ class Editor:
         if len(system.states) > MAX_STATES:
             return
         for state in system.states:
-            failed, up, key = (
-                set(system.failed) ^ {state},
-                set(system.up) ^ {state},
-                f"side {state}",
-            )
+            failed = {*system.failed} ^ {state}
             counted = "counted" if state in failed else "not counted"
-            yield self._edit(f"{state} is {counted} as failed in the MTSF", key, 0.1, failed=failed)
-            side = "up" if state in up else "failed"
-            yield self._edit(f"{state} is counted as {side}", key, 0.1, up=up, failed=failed)
+            text = f"{state} is {counted} as failed in the MTSF"
+            yield self._edit(text, f"side {state}", 0.1, failed=failed)
             cut = {k: f"0*({w})" for k, w in self.weights.items() if self.moves[k]["to"] == state}
             text = f"{state} is left out of the model"
             yield self._edit(text, freedom=0.1, transitions=self._weighted(cut))
             yield self._edit(f"the system starts in {state}", freedom=0.1, initial=state)
+        for some in [*zip(system.states), *reduced(system)]:
+            up, failed = {*system.up} ^ {*some}, {*system.failed} ^ {*some}
+            said = f"{listing(some)} {'are' if some[1:] else 'is'} counted as {'up' if some[0] in up else 'failed'}"
+            yield self._edit(said, f"side {listing(some)}", 0.1, up=up, failed=failed)
 
     def _conditions(self) -> Edits:
         """In a family, the up or failed states differ, or what a measure is taken over."""
@@ -153,7 +175,9 @@ class Editor:
                 continue
             ((key, old),) = measure.items()
             if key != "count" and isinstance(old, str):
-                means = chain(rewritten(old, self.wholes), off_by_one(old, self.wholes))
+                # With the factor 1 - r, a mean leaves out the states that have a flag r set.
+                flags = (scaled(old, f"(1 - {flag})") for flag in self.declared["variables"])
+                means = chain(rewritten(old, self.wholes), off_by_one(old, self.wholes), flags)
                 for new in loosened(old) if key == "time_in" else means:
                     text = f"{name} is taken over {new}, not {old}"
                     yield self._edit(
@@ -163,13 +187,12 @@ class Editor:
     def _restarts(self) -> Edits:
         if self.system.markov:
             return
-        clocks = "clocks" if len(self.system.clocks) > 1 else "clock"
         for k in self.arrows:
             restart = not self.moves[k].get("restart")
-            text = f"{self._label(k)} {'restarts' if restart else 'does not restart'} the {clocks}"
+            text = f"{self._label(k)} {'restarts' if restart else 'does not restart'} the clock"
             yield self._edit(text, transitions=self._moved(k, {"restart": restart}))
 
-    def _costs(self) -> Edits:
+    def costs(self) -> Edits:
         """A slip in a measure that is an expression, or an arrow that a count leaves out."""
         formulas = {name: old for name, old in self.measures.items() if isinstance(old, str)}
         prices = [k for k in self.system.parameters if k not in self.symbols][:MAX_SYMBOLS]
@@ -193,20 +216,35 @@ class Editor:
         for k in self.arrows:
             missing, old = f"{self._label(k)} is missing", self.weights.get(k)
             if old is None:
-                moves = self.moves[:k] + self.moves[k + 1 :]
-                yield self._edit(missing, transitions=moves, measures=self._counts(moves))
+                yield self._replaced(k, missing, 0)
                 continue
             yield self._edit(missing, transitions=self._weighted({k: f"0*({old})"}))
-            multiples = list(recounted(old))
+            multiples = list(unlike(recounted(old), [old]))
             for new in multiples:
-                yield self.reweighted(k, new, f"{k} factor")
+                yield self.reweighted({k: new}, f"{k} factor")
             # In a rate, a lone symbol is no probability; a factor may be one.
             chances = self.chances if self.system.discrete or not old.isidentifier() else ()
             others = [*rewritten(old, self.symbols, chances), *off_by_one(old, self.wholes)]
             if self.family:
                 others += [*rewritten(old, self.wholes), *(scaled(old, n) for n in self.wholes)]
             for new in unlike(others, [old, *multiples]):
-                yield self.reweighted(k, new)
+                yield self.reweighted({k: new})
+
+    def _shared(self) -> Edits:
+        """Like arrows have the same slip: those of one rate, or with a symbol in common.
+
+        One symbol for another in all its places is a slip in the parameter, and is left to that.
+        """
+        like: dict[Any, dict[int, str]] = defaultdict(dict)
+        for k in self.arrows:
+            if old := self.weights.get(k):
+                slips = chain(recounted(old), rewritten(old, ()), off_by_one(old, self.wholes))
+                for new, common in product(slips, (old, *parse(old).names)):
+                    # Like slips add and remove the same characters.
+                    change = sorted(step for step in ndiff(old, new) if step[0] != " ")
+                    like[common, *change].setdefault(k, new)
+        for new in {str(new): new for new in like.values() if len(new) > 1}.values():
+            yield self.reweighted(new, freedom=0.4)
 
     def _branches(self) -> Edits:
         """The branches from one state have each other's chances.
@@ -219,40 +257,26 @@ class Editor:
                 groups[move.get("from", move.get("when")), move.get("clock")][k] = str(move[key])
         for (source, _), old in groups.items():
             where = f"when {source}" if self.family else f"in the moves from {source}"
-            said = []
             for name in self.chances:
                 new = {k: complemented(text, name) for k, text in old.items()}
                 changed = [k for k in old if new[k] != old[k]]
                 if len(changed) > 1:
-                    said.append(changed)
                     text = f"{name} and 1 - {name} are swapped {where}"
-                    yield self._edit(text, transitions=self._weighted(new))
+                    yield self._edit(text, str(changed), transitions=self._weighted(new))
             for a, b in combinations(old, 2):
-                if len(old) <= 6 and old[a] != old[b] and [a, b] not in said:
+                if len(old) <= 6 and old[a] != old[b]:
                     text = f"{self._label(a)} and {self._label(b)} have each other's {self.keys[a]}"
                     moves = self._weighted({a: old[b], b: old[a]})
-                    yield self._edit(text, freedom=0.2, transitions=moves)
+                    yield self._edit(text, str([a, b]), 0.2, transitions=moves)
 
     def _misdirected(self) -> Edits:
         """An arrow goes to another state."""
         if len(self.system.states) > MAX_STATES:
             return
         for k, new in product(self.arrows, self.system.states):
-            source, old = self.moves[k]["from"], self.moves[k]["to"]
-            if new in (source, old):
-                continue
-            text, moves = f"{self._label(k)} goes to {new} instead", self._moved(k, {"to": new})
-            measures = self._counts(moves)
-            yield self._edit(text, freedom=0.2, transitions=moves, measures=measures)
-            # A count may go by the ends of the arrows, as above, or stay with the arrows.
-            for name, pairs in self.pairs.items():
-                if ([source, old] in pairs) != ([source, new] in pairs):
-                    marked = [
-                        move | {"event": "counted_"} if [was["from"], was["to"]] in pairs else move
-                        for move, was in zip(moves, self.moves, strict=True)
-                    ]
-                    by_event = measures | {name: {"count": "counted_"}}
-                    yield self._edit(text, freedom=0.2, transitions=marked, measures=by_event)
+            if new not in _ends(move := self.moves[k]):
+                text = f"{self._label(k)} goes to {new} instead"
+                yield self._replaced(k, text, 0.2, move | {"to": new})
 
     def _rules(self) -> Edits:
         """A rule has another condition, or sets a variable to a bound or a neighbouring value."""

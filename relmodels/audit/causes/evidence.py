@@ -28,7 +28,7 @@ trades, and ``benchmarks/slips`` measures them together.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -85,20 +85,21 @@ class Evidence:
         """The values of a few rows that are ``worth`` most, with the most telling value first.
 
         A cause that gives none of them is not tried further. Rows are taken until they cover the
-        columns, number ``least`` and hold two values. Each costs a solution, so four is the most.
+        quantities, number ``least`` and hold two values. Each costs a solution, so four is the
+        most. A cause that holds in other tables alone has its turn once these are explained.
         """
         _, row = distinct_points(self.trial.at(self.sample), len(worth))
-        chosen = np.zeros(len(worth), bool)
+        chosen, kind = np.zeros(len(worth), bool), self.trial.kind[self.sample]
         for count in range(4):
-            fresh = worth * ~np.isin(self.column, self.column[chosen])
+            fresh = worth * ~np.isin(kind, kind[chosen])
             if not fresh.any() and (count < least or chosen.sum() < 2):
                 fresh = worth * ~chosen
             if not fresh.any():
                 break
             here = (row == np.bincount(row, fresh).argmax()) & ~chosen
             # A column over time has all its values at one point, and gives only the best of them.
-            for column in set(self.column[here & (worth > 0)]):
-                chosen[np.argmax(worth * here * (self.column == column))] = True
+            for each in set(kind[here & (worth > 0)]):
+                chosen[np.argmax(worth * here * (kind == each))] = True
         return self.sample[chosen][np.argsort(-worth[chosen], kind="stable")]
 
     def weigh(self, cause: Cause, residuals: Floats) -> Iterator[Explanation]:
@@ -106,12 +107,14 @@ class Evidence:
         if self.digits[fits(residuals)].sum() < MARGIN + cause.freedom:
             return
         for scoped, mine in self._scopes(cause, residuals):
-            state, gained = standing(self.current, mine, self.column), fits(mine) & ~self.right
+            state, gained = (
+                standing(self.trial, self.sample, self.current, mine),
+                fits(mine) & ~self.right,
+            )
             # A cause that is limited to a part must settle that part by itself.
             if state == "refuted" or (state == "open" and scoped is not cause):
                 continue
-            # A cause with a whole digit of freedom has a fitted number.
-            if cause.parameters and cause.freedom >= 1 and self._absorbs(gained):
+            if cause.parameters and cause.fit and self._absorbs(gained):
                 continue
             changed = gained | _left_wrong(self.current, mine)
             freedom = scoped.freedom + choice(gained[changed], self.column[changed])
@@ -125,34 +128,40 @@ class Evidence:
 
         The error then comes from that measure, and a fitted price would merely absorb it.
         """
-        system, quantity = self.trial.system, self.trial.quantity[self.sample]
-        right = self.right | gained
+        quantity, right = self.trial.quantity[self.sample], self.right | gained
         wrong = {name for name in set(quantity) if right[quantity == name].mean() < 0.5}
-        return all(
-            wrong.intersection(system.measures.written_out(system.expression(name)).names) - {name}
-            for name in set(quantity[gained])
-        )
+        return all(wrong & self.trial.uses[name] - {name} for name in quantity[gained])
 
     def _scopes(self, cause: Cause, residuals: Floats) -> Iterator[tuple[Cause, Floats]]:
-        """A cause and its residuals: everywhere, in some tables, or at one value of a parameter.
+        """A cause and its residuals: everywhere, and then in each part in which it may hold.
 
-        An edit of the model holds everywhere or nowhere, and misplaced values have their own scope.
+        Papers derive the MTSF apart from the long run, so any slip may be in just one of them. With
+        one working state the MTSF is that state's sojourn time, and has no derivation of its own.
+        Other than an edit of the model, a slip may also be in some tables, or at one value of a
+        parameter. Misplaced values have their own scope.
         """
         yield cause, residuals
-        if cause.system or cause.instead:
+        if cause.instead:
             return
         trial, sample = self.trial, self.sample
 
         def limited(only: Mask, freedom: float, words: str) -> tuple[Cause, Floats]:
-            text = cause.text + words if cause.parameters else cause.text
-            scoped = replace(cause, text=text, freedom=cause.freedom + freedom, only=only)
+            where = words if cause.parameters or cause.system else ""
+            scoped = replace(cause, freedom=cause.freedom + freedom, only=only, where=where)
             return scoped, np.where(only[sample], residuals, self.current)
 
+        if len(trial.system.up) > 1:
+            lives = listing(np.unique(trial.kind[trial.life])).replace("mtsf", "the MTSF")
+            yield limited(trial.life, 1, f", in {lives} only")
+        yield limited(~trial.life, 1, ", in the long run only")
+        if cause.system:
+            return
         gained = sample[fits(residuals) & ~self.right]
         failing = sample[self.right & ~fits(residuals) | _left_wrong(self.current, residuals)]
         holding = np.setdiff1d(trial.table[gained], trial.table[failing])
         if holding.size:
-            freedom = BIT * np.unique(trial.table).size
+            # A table that is right could not be chosen, so one more of those costs nothing.
+            freedom = BIT * np.unique(trial.table[self.wrong]).size
             yield limited(np.isin(trial.table, holding), freedom, f", in {listing(holding)} only")
         inside = np.isin(trial.table, trial.table[gained])
         for name, column in trial.parameters.items():
@@ -169,23 +178,32 @@ class Evidence:
                     yield limited(only, freedom, f", where {name} = {setting:.12g}")
 
 
-def standing(before: Floats, after: Floats, column: Indices) -> Standing:
+def standing(trial: Trial, which: Indices, before: Floats, after: Floats) -> Standing:
     """Whether some values refute a cause that changes their residuals, keep it open or settle it.
 
     A stray cell is a fault of its own, and keeps no cause open. It must miss by over 10 units,
     since a near miss suggests a nearly right cause. Its column must have four right values for each
     such cell, and all the columns twelve, though one cell is always allowed. With looser shares a
     cause could pass over the values that speak against it.
+
+    A quantity with no right value at all is a fault of its own too, if it is the only one that is
+    left wrong and the cause gives three others. Two would not do: the MTSF and R(t) say nearly the
+    same, and so do the availability and the profit.
     """
     right, left = fits(after), _left_wrong(before, after)
     if (fits(before) & ~right).any():
         return "refuted"
-    stray = (
-        (abs(after[left]) > 10).all()
-        and np.bincount(column, right - 4 * left).min() >= 0
-        and left.sum() <= max(1, right.sum() / 12)
+    kind = trial.kind[which]
+    lost = set(kind[left])
+    ignored = (
+        len(lost) == 1
+        and lost.isdisjoint(kind[right])
+        and len(set(kind[right & ~fits(before)])) > 2
     )
-    return "settled" if stray else "open"
+    stray = np.bincount(trial.column[which], right - 4 * left).min() >= 0 and left.sum() <= max(
+        1, right.sum() / 12
+    )
+    return "settled" if (stray or ignored) and (abs(after[left]) > 10).all() else "open"
 
 
 def _left_wrong(before: Floats, after: Floats) -> Mask:
@@ -196,14 +214,15 @@ def _left_wrong(before: Floats, after: Floats) -> Mask:
 def ranked(found: list[Explanation], tried: int) -> list[list[Explanation]]:
     """Those that pass the rule, the best first, in groups that the tables cannot tell apart.
 
-    One that needs `MARGIN` more digits than the best of its group is left out of it.
+    One that needs `MARGIN` more digits than the best of its group is left out of it. An open one
+    stands back by as much, so it does not come before a settled one that explains the same.
     """
     least = MARGIN + math.log10(max(tried, 1))
     groups: list[list[Explanation]] = []
     # With the digits rounded, causes that are equally good stay in the order of their trial.
-    for new in sorted(found, key=lambda one: -round(one.spare, 6)):
+    for new in sorted(found, key=lambda one: round(MARGIN * one.open - one.spare, 6)):
         if new.spare < least:
-            break
+            continue
         group = next((group for group in groups if _alike(group[0], new)), None)
         if group is None:
             groups.append([new])
@@ -212,9 +231,7 @@ def ranked(found: list[Explanation], tried: int) -> list[list[Explanation]]:
             for old in group
         ):
             group.append(new)
-    # A cause that holds everywhere by itself comes before an open one that explains no more.
-    settled = [best.gained for best, *_ in groups if not best.open and best.cause.only is None]
-    return sorted(groups, key=lambda g: g[0].open and any(s[g[0].gained].all() for s in settled))
+    return groups
 
 
 def _alike(a: Explanation, b: Explanation) -> bool:
@@ -224,9 +241,9 @@ def _alike(a: Explanation, b: Explanation) -> bool:
     return not (a.open and (abs(a.residuals - b.residuals) > 2).any())
 
 
-def together(group: list[Explanation]) -> Cause:
-    """The best cause of a group, with a text that names the others too."""
-    texts = [one.cause.text for one in group[:_MOST_LISTED]]
+def together(group: list[Explanation], words: Callable[[Cause], str]) -> Cause:
+    """The best cause of a group, with a text that names the others too, each in its ``words``."""
+    texts = [words(one.cause) + one.cause.where for one in group[:_MOST_LISTED]]
     if len(group) > _MOST_LISTED:
         texts.append(f"one of {len(group) - _MOST_LISTED} more")
     return replace(group[0].cause, text="; or ".join(texts))

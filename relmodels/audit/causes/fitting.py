@@ -1,12 +1,13 @@
 r"""The causes that have a free number: a parameter that is unstated or misstated, or a factor.
 
 Authors use short numbers, so the aim is not the best number but the shortest that fits. The method
-is our own, and has three steps.
+is our own, and has four steps.
 
 1. Take one printed value, the *anchor*, and its residual $r(x)$ as a function of the number $x$.
    Find the `intervals` on which $|r(x)| < 1$.
 2. List the `simplest` numbers in each interval. Their digits are their freedom.
 3. Leave it to the rule of evidence to test them on the other values.
+4. Report the number that passes, or a range if the digits fix it only loosely; see `worded`.
 
 Several unstated parameters are found together by least squares, which gives a box in the place of
 an interval. The sizes of the grids and the counts of steps are matters of judgement: more would
@@ -15,7 +16,9 @@ find a few more roots, and every cause that is fitted would pay for them.
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -27,8 +30,7 @@ from .evidence import BIT
 from .rewriting import scaled
 from .trial import Cause, Causes, Trial, fits
 
-Interval = tuple[float, float]
-
+_SIDES = np.array([-1, 1])
 _FACTORS = np.array([0.009, 0.09, 0.3, 0.6, 1, 1.6, 3.3, 11, 110])
 """The grid for a factor on an arrow. It encloses 1/100 to 100, and is densest near 1."""
 
@@ -41,18 +43,17 @@ class Guess(NamedTuple):
     values: dict[str, float]
 
 
-def anchors(sample: Indices, column: np.ndarray, worth: Floats) -> Indices:
-    """The value that is worth most in each of the three best columns, and in each half of a sample.
+def anchors(sample: Indices, kind: np.ndarray, worth: Floats) -> Indices:
+    """The value of each kind that is worth most, in each half of a sample.
 
-    A cause may hold in some columns or rows only, so one anchor is not enough.
+    Some columns or rows may be wrong for another reason, so one anchor is not enough.
     """
-    groups = [np.flatnonzero(column == c) for c in dict.fromkeys(column)]
-    groups = sorted(groups, key=lambda group: -worth[group].max())[:3]
-    groups += np.array_split(np.arange(len(sample)), 2)
-    return np.unique([sample[group[worth[group].argmax()]] for group in groups if group.size])
+    order = np.argsort(-worth)
+    group = kind[order] + (2 * order < len(sample)).astype(str)
+    return sample[order[np.unique(group, return_index=True)[1]]]
 
 
-def simplest(low: float, high: float) -> Iterator[tuple[str, float]]:
+def simplest(ends: Floats) -> Iterator[tuple[str, float]]:
     """The shortest numbers in an interval, as text, each with the digits that it takes to name it.
 
     First comes a fraction p/q with q up to 30, unless it is a decimal of three places. It costs
@@ -60,9 +61,10 @@ def simplest(low: float, high: float) -> Iterator[tuple[str, float]]:
     over two in the interval, or until the twelfth digit, which is the solver's last. Of one length
     about six are taken. Each number pays half a digit more for its scale.
 
-    >>> [text for text, _ in simplest(1.11109, 1.11112)][:2]
+    >>> [text for text, _ in simplest(np.array([1.11109, 1.11112]))][:2]
     ['10/9', '1.1111']
     """
+    low, high = sorted(ends.tolist())
     middle = (low + high) / 2
     if not (math.isfinite(middle) and low < high):
         return
@@ -86,38 +88,43 @@ def simplest(low: float, high: float) -> Iterator[tuple[str, float]]:
 
 def intervals(
     trial: Trial, causes: Causes, name: str, values: Indices, x: Floats | None = None
-) -> Iterator[Interval]:
+) -> Iterator[Floats]:
     """The ranges of one parameter over which the model gives the first of some printed values.
 
     The residuals ``y`` have a row for each point of the grid ``x`` and a column for each value. The
-    first three changes of sign in the first column are narrowed down. The other values are
-    witnesses: a range is dropped as soon as one of them rules it out.
+    first three steps in which the first column changes sign are cut in eight, again and again. The
+    other values are witnesses: a step is dropped as soon as one of them rules it out.
+
+    Once a step is narrow and its residual moves by under 100 units, the chord stands for the curve.
+    The interval is where the chord is within 1.1 units, which leaves a tenth for the curvature. A
+    step that is still steep after 12 cuts is taken for a jump.
     """
-    alone = len(values) == 1
     if x is None:
-        x = _grid(trial.parameters[name][values[0]], trial.system.markov or alone)
+        x = _grid(trial.parameters[name][values[0]], trial.system.markov)
 
     def residuals(grid: Floats) -> Floats:
         given = {name: np.repeat(grid, len(values))}
         return trial.residuals(causes, np.tile(values, len(grid)), given).reshape(len(grid), -1)
 
     y = residuals(x)
-    # A root may hide next to a bound of the valid range. Cut such steps in five, three times over.
-    for _ in range(3):
-        edges = np.flatnonzero(np.diff(np.isnan(y[:, 0])))
-        if alone and edges.size:
-            more = np.linspace(x[edges], x[edges + 1], 6, axis=1)[:, 1:-1].ravel()
-            at = np.repeat(edges + 1, 4)
-            x, y = np.insert(x, at, more), np.insert(y, at, residuals(more), axis=0)
+    for cuts in range(13):
+        steps, rise, run = _crossings(y)[:3], np.diff(y[:, 0]), np.diff(x)
+        straight = (abs(rise) < 100) & (run < x[1:] / 10)
+        rough = steps[~straight[steps]]
+        if len(values) == 1 and cuts < 3:  # a root may hide next to a bound of the valid range
+            rough = np.union1d(rough, np.flatnonzero(np.diff(np.isnan(y[:, 0]))))
+        if cuts == 12 or not rough.size:
+            break
+        more = np.linspace(x[rough], x[rough + 1], 9, axis=1)[:, 1:-1].ravel()
+        at = np.repeat(rough + 1, 7)
+        x, y = np.insert(x, at, more), np.insert(y, at, residuals(more), axis=0)
     # At an end of the grid, or at a probability of 1, the curve may fit with no change of sign.
     # The interval is then that one point. If the curve fits everywhere, it says nothing.
     for i in (0, -1, *np.flatnonzero(x == 1)):
         if fits(y[i]).all() and (abs(y[:, 0]) > 1).any():
-            half = 1e-9 * (x[i] or x[1])
-            yield x[i] - half, x[i] + half
-    for i in _crossings(y)[:3]:
-        if found := _narrowed(residuals, x[i : i + 2], y[i : i + 2]):
-            yield found
+            yield x[i] + 1e-9 * (x[i] or x[1]) * _SIDES
+    for i in steps[straight[steps]]:
+        yield x[i] + (1.1 * _SIDES - y[i, 0]) * run[i] / rise[i]
 
 
 def _grid(stated: float, fine: bool) -> Floats:
@@ -141,75 +148,82 @@ def _crossings(y: Floats) -> Indices:
     return np.flatnonzero((sign[1:] * sign[:-1] <= 0) & near[:, 1:].all(axis=1))
 
 
-def _narrowed(residuals: Callable[[Floats], Floats], x: Floats, y: Floats) -> Interval | None:
-    """The interval around the root between two points, by false position with bisection.
-
-    Five points cost little more than one. So a step tries the midpoint, which at least halves the
-    bracket, and points at 10% and 0.3% of the bracket to each side of the chord's root, which
-    shrink it 160-fold where the chord is good. After 14 steps it is taken for a jump.
-
-    Once both ends are within 50 units, the chord stands for the curve. The interval is where the
-    chord is within 1.1 units, which leaves a tenth for the curvature.
-    """
-    for _ in range(14):
-        left, right = y[:, 0]
-        if left == right:
-            break
-        width, share = x[1] - x[0], np.nan_to_num(left / (left - right), nan=0.5)
-        if max(abs(left), abs(right)) < 50:
-            root, half = x[0] + share * width, 1.1 * width / abs(right - left)
-            return root - half, root + half
-        shares = np.unique([0.5, share - 0.1, share - 0.003, share + 0.003, share + 0.1])
-        inner = x[0] + shares[(shares > 0) & (shares < 1)] * width
-        x, y = np.r_[x[0], inner, x[1]], np.r_[y[:1], residuals(inner), y[1:]]
-        steps = _crossings(y)
-        if not steps.size:
-            break
-        ends = steps[0] + np.arange(2)
-        x, y = x[ends], y[ends]
-    return None
-
-
 def factors(trial: Trial, causes: Causes, editor: Editor, probes: Indices) -> Iterator[Cause]:
     """Any factor from 1/100 to 100 on one arrow: the three simplest that give the first probe."""
     for k in editor.arrows:
         old = editor.weights.get(k)
-        if not old:
-            continue
-        free = editor.reweighted(k, scaled(old, "factor_"), parameters={"factor_": 1})
-        if not free:
-            continue
-        for interval in intervals(trial, (*causes, free), "factor_", probes, _FACTORS):
-            for text, digits in islice(simplest(*interval), 3):
-                if cause := editor.reweighted(k, scaled(old, text), f"{k} factor", digits):
-                    yield cause
+        if old and (
+            free := editor.reweighted({k: scaled(old, "factor_")}, parameters={"factor_": 1})
+        ):
+            for ends in intervals(trial, (*causes, free), "factor_", probes, _FACTORS):
+                yield from islice(_fitted(partial(editor.multiplied, k), ends), 3)
 
 
-def misstated(trial: Trial, causes: Causes, name: str, anchor: int) -> Iterator[Cause]:
-    """Another value of a stated parameter, a factor on it or a shift, which gives the anchor.
+def misstated(trial: Trial, causes: Causes, name: str, values: Indices) -> Iterator[Cause]:
+    """Another value of a stated parameter, a factor on it or a shift.
+
+    It gives the first of some ``values``. If there are more, one of those must be within its reach.
 
     A factor or a shift is the natural slip in an axis, which is a parameter that varies, and there
     it wins a tie. For a constant, a factor is tried only if it is a fraction such as 10/9.
     """
-    column = trial.parameters[name]
-    stated, is_axis = column[anchor], (column != column[0]).any()
+    column, others = trial.parameters[name], values[1:]
+    stated, is_axis = column[values[0]], (column != column[0]).any()
+
     said = "its printed value" if is_axis else f"{stated:.12g}"
 
-    def cause(words: str, used: str, freedom: float) -> Cause:
-        return Cause(f"{name} is {words}", freedom, {name: used}, name)
+    def cause(words: str, used: str, freedom: float, x: str) -> Cause:
+        return Cause(f"{name} is {words.format(x)}", freedom, {name: used + x}, name)
 
-    for low, high in intervals(trial, causes, name, np.array([anchor])):
-        for text, digits in simplest(low, high):
-            yield cause(f"{text}, not {said}", text, digits + 0.2)
-        # If the stated value is 0, this interval is not finite and has no numbers.
-        for text, digits in simplest(*sorted((low / stated, high / stated))):
-            if is_axis or "/" in text:
-                freedom = digits if is_axis else digits + BIT
-                yield cause(f"{text} times the printed value", f"{name}*({text})", freedom)
-        if is_axis:
-            for text, digits in simplest(low - stated, high - stated):
-                way = f"{text[1:]} less" if text[0] == "-" else f"{text} more"
-                yield cause(f"{way} than the printed value", f"{name} + {text}", digits)
+    for ends in intervals(trial, causes, name, values[:1]):
+        sign, way = ("+", "more") if ends[0] > stated else ("-", "less")
+        forms = [
+            (partial(cause, f"{{}}, not {said}", "", 0.2), ends),
+            # If the stated value is 0, this interval is not finite and has no numbers.
+            (
+                partial(cause, "{} times the printed value", f"{name}*", BIT * (1 - is_axis)),
+                ends / stated,
+            ),
+            (
+                partial(cause, f"{{}} {way} than the printed value", name + sign, 0),
+                abs(ends - stated),
+            ),
+        ]
+        for form, numbers in forms[: 2 + is_axis]:
+            a, b = (trial.residuals((*causes, form(str(x))), others) for x in numbers)
+            if not others.size or (abs(a + b) < 4 + abs(a - b)).any():
+                found = _fitted(form, numbers)
+                yield from (c for c in found if is_axis or numbers is ends or "/" in c.text)
+
+
+def _fitted(form: Callable[[str], Cause], ends: Floats) -> Iterator[Cause]:
+    """The causes of one form, with the simplest numbers of an interval."""
+    for text, digits in simplest(ends):
+        cause = form(text)
+        yield replace(cause, freedom=cause.freedom + digits, fit=(float(Fraction(text)), form))
+
+
+def worded(trial: Trial, causes: Causes, cause: Cause) -> str:
+    """The text of a further cause, with a range for a number that the digits fix only loosely.
+
+    With $F$ digits of freedom, a number stands if a change by a part in $10^F$, or by 0.2% if that
+    is more, spoils a value both ways. Otherwise so short a number could well fit by chance. The
+    steps then grow until they do spoil one, so the range encloses all the numbers that fit.
+    """
+    if not cause.fit:
+        return cause.text
+    number, form = cause.fit
+    right = fits(trial.recomputed((*causes, cause)).residuals)
+    steps = 1 + np.geomspace(max(10**-cause.freedom, 0.002), 1000, 30)
+
+    def spoils(x: float) -> bool:
+        return (
+            trial.recomputed((*causes, replace(form(str(x)), only=cause.only))).wrong[right].any()
+        )
+
+    low, high = (next(filter(spoils, xs), xs[-1]) for xs in (number / steps, number * steps))
+    loose = high > low * steps[0] ** 2.001
+    return form(f"between {low:.4g} and {high:.4g}").text if loose else cause.text
 
 
 def unstated(
@@ -226,7 +240,7 @@ def unstated(
     else:
         boxes = _least_squares(trial, causes, names, sample)
     for box in boxes:
-        for numbers in product(*(islice(simplest(*side), 12 // len(names)) for side in box)):
+        for numbers in product(*(islice(simplest(side), 12 // len(names)) for side in box)):
             texts, digits = zip(*numbers, strict=True)
             values = {name: float(Fraction(text)) for name, text in zip(names, texts, strict=True)}
             yield Guess(", ".join(texts), sum(digits), values)
@@ -234,7 +248,7 @@ def unstated(
 
 def _least_squares(
     trial: Trial, causes: Causes, names: Sequence[str], sample: Indices
-) -> list[list[Interval]]:
+) -> list[list[Floats]]:
     r"""One box for two to four positive parameters, or none if the sample does not determine them.
 
     In the logarithms $z$ of the parameters, SciPy's ``least_squares`` with the Cauchy loss
@@ -278,5 +292,5 @@ def _least_squares(
             slopes = (approx_fprime(logs, errors, 1e-6) * size[:, None])[good]
             if np.linalg.cond(slopes) < 1e6:
                 half = 2 * abs(np.linalg.pinv(slopes)).sum(axis=1)
-                return [list(zip(np.exp(logs - half), np.exp(logs + half), strict=True))]
+                return [list(np.exp(logs + np.outer(_SIDES, half)).T)]
     return []

@@ -9,6 +9,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import chain, product, takewhile
 
 import numpy as np
 
@@ -25,7 +27,7 @@ from .evidence import (
     standing,
     together,
 )
-from .fitting import anchors, factors, misstated, unstated
+from .fitting import anchors, factors, misstated, unstated, worded
 from .layout import misplaced, misprints
 from .slips import of_columns, of_parameters, of_states, roundings
 from .trial import Cause, Causes, OutOfWork, Trial, fits
@@ -36,6 +38,12 @@ _MOST_OPEN = 2
 """How many open causes are followed up with a search for further ones. Each costs a round too."""
 _MOST_HELD = 6
 """How many of the best causes of a round are held against all the values, before it gives up."""
+_ENOUGH = 4.5e6
+"""After so much work, the edits of the model are not tried for the sake of a second opinion.
+
+They are the dearest causes by far. The opinion in hand must give all the values but one, or else
+leave the model and its parameters alone, so that it can hardly be the shadow of an edit.
+"""
 
 
 class Inquiry:
@@ -47,14 +55,15 @@ class Inquiry:
     def __init__(self, trial: Trial, tick: Callable[[], object]) -> None:
         self._trial, self._tick = trial, tick
         self._accepted: Causes = ()
-        self._follow_ups = _MOST_OPEN
+        self._follow_ups, self._enough = _MOST_OPEN, trial.budget - _ENOUGH
 
     def run(self) -> dict[int, tuple[str, float]]:
         """By the number of a printed value, its cause and the value that this gives.
 
         The search goes on until all is explained, nothing more passes, or the work is used up.
         """
-        unknown = set().union(*self._trial.needs)
+        trial = self._trial
+        unknown = set().union(*trial.needs)
         with suppress(OutOfWork):
             self._recover()
             self._explain()
@@ -62,16 +71,24 @@ class Inquiry:
                 self._explain()
             # A slip can spoil the recovery, or be made up for by a wrong recovered value.
             edited = any(cause.system for cause in self._accepted)
-            if len(unknown) == 1 and (edited or self._unsettled()):
+            if len(unknown) == 1 and (edited or self._left() or not trial.recovered):
                 self._recover_with_slip(*unknown)
+        # A cause for some of the values may be the shadow of one for all, which was not reached.
+        if trial.budget < 0 and self._left():
+            return {}
+        # Or of one that is not tried: many slips look alike in one table, or in the MTSF alone.
+        if self._left() > 2:
+            self._accepted = tuple(cause for cause in self._accepted if not cause.where)
         return self._attribute()
+
+    def _left(self) -> int:
+        """How many values are still wrong, misprints apart."""
+        wrong = self._trial.recomputed(self._accepted).wrong
+        return wrong.sum() - len(misprints(self._trial, self._accepted))
 
     def _explain(self) -> None:
         """Accept causes while any value is wrong, apart from one lone misprint."""
-        while True:
-            wrong = self._trial.recomputed(self._accepted).wrong.sum()
-            if wrong < 2 and len(misprints(self._trial, self._accepted)) == wrong:
-                return
+        while self._left() or self._trial.recomputed(self._accepted).wrong.sum() > 1:
             if not (longer := self._extended(self._accepted)):
                 return
             self._accepted = longer
@@ -85,13 +102,13 @@ class Inquiry:
         before = trial.recomputed(causes).residuals
 
         def state(longer: Causes) -> str:
-            return standing(before, trial.recomputed(longer).residuals, trial.column)
+            return standing(trial, trial.every, before, trial.recomputed(longer).residuals)
 
         for group in self._search(causes)[:_MOST_HELD]:
             may_follow = follow and self._follow_ups > 0
             if group[0].open and not may_follow:
                 continue
-            longer = (*causes, together(group))
+            longer = (*causes, together(group, partial(worded, trial, causes)))
             if may_follow and state(longer) == "open":
                 self._follow_ups -= 1
                 while state(longer) == "open" and (more := self._extended(longer, follow=False)):
@@ -110,34 +127,46 @@ class Inquiry:
         rows = 2 if trial.system.markov and not trial.system.sizes else 1
         probes = evidence.probes(evidence.digits, rows)
         found: list[Explanation] = []
-        seen = set()
+        seen, satisfied = set(), False
+
+        def goes_on(_: Cause) -> bool:
+            return not satisfied or trial.budget > self._enough
+
         with suppress(OutOfWork):
-            for cause in self._candidates(causes, evidence, probes):
+            for cause in self._candidates(causes, evidence.wrong, probes, goes_on):
                 # Different edits, or different runs of rows, may go by the same words.
                 if cause.text in seen and not (cause.system or cause.instead):
                     continue
                 seen.add(cause.text)
                 self._tick()
-                if cause.instead or self._passes(causes, cause, probes):
-                    residuals = trial.residuals((*causes, cause), evidence.sample)
-                    found += evidence.weigh(cause, residuals)
+                longer, dear = (*causes, cause), cause.system or cause.parameters
+                if dear and not fits(trial.residuals(longer, probes)).any():
+                    continue
+                for one in evidence.weigh(cause, trial.residuals(longer, evidence.sample)):
+                    found.append(one)
+                    if one.spare > 3 * MARGIN:
+                        satisfied |= not dear or np.sum(~fits(one.residuals)) < 2
         # Each parameter was also set, scaled and shifted, though only what fitted became a cause.
         return ranked(found, len(seen) + 3 * len(trial.parameters))
 
-    def _candidates(self, causes: Causes, evidence: Evidence, probes: Indices) -> Iterator[Cause]:
-        trial, wrong = self._trial, evidence.wrong
-        editor = Editor(trial.model(causes))
-        telling = anchors(wrong, trial.column[wrong], evidence.digits[~evidence.right])
-        for name in trial.parameters:
-            for anchor in telling:
-                if name in trial.uses[trial.quantity[anchor]] and name not in trial.system.sizes:
-                    yield from misstated(trial, causes, name, anchor)
+    def _candidates(
+        self, causes: Causes, wrong: Indices, probes: Indices, goes_on: Callable[[Cause], bool]
+    ) -> Iterator[Cause]:
+        trial = self._trial
+        # An edit that holds in one part only is not carried into the next.
+        editor = Editor(trial.model(tuple(cause for cause in causes if not cause.where)))
+        for name, probe in product(trial.parameters, probes):
+            if name in trial.uses[trial.quantity[probe]] and name not in trial.system.sizes:
+                nearest = wrong[np.argsort(abs(wrong - probe))[:5]]
+                yield from misstated(trial, causes, name, nearest)
         yield from misplaced(trial, causes, np.isin(trial.every, wrong))
         yield from self._unfitted(causes, wrong, editor)
-        yield from factors(trial, causes, editor, probes)
+        yield from takewhile(
+            goes_on, chain(editor.causes(), factors(trial, causes, editor, probes))
+        )
 
     def _unfitted(self, causes: Causes, wrong: Indices, editor: Editor) -> Iterator[Cause]:
-        """The causes with no free number."""
+        """The causes with no free number that leave the arrows and the states as they are."""
         trial = self._trial
         yield from of_columns(trial, list(dict.fromkeys(trial.kind[wrong].tolist())))
         yield from of_parameters(trial)
@@ -145,18 +174,7 @@ class Inquiry:
         if not any(cause.measures and cause.only is None for cause in causes):
             yield from of_states(trial)
             yield from roundings(trial)
-        yield from editor.causes()
-
-    def _passes(self, causes: Causes, cause: Cause, probes: Indices) -> bool:
-        """Whether a further cause gives one of the probes."""
-        trial, longer = self._trial, (*causes, cause)
-        lives = probes[trial.quantity[probes] == "mtsf"]
-        if cause.system and len(lives) > 1:
-            # The MTSF is half the work, and an edit that moves it must give it.
-            residuals = trial.residuals(longer, lives)
-            if not fits(residuals - trial.recomputed(causes).residuals[lives]).any():
-                return bool(fits(residuals).any())
-        return bool(fits(trial.residuals(longer, probes)).any())
+        yield from filter(None, editor.costs())
 
     def _worth(self, causes: Causes, names: Sequence[str], sample: Indices) -> Floats:
         """The digits that a fit is worth to values which depend on unstated parameters.
@@ -198,13 +216,6 @@ class Inquiry:
             trial.assume(trial.recovered | best)
         return trial.recovered != before
 
-    def _unsettled(self) -> bool:
-        """Whether values that depend on an unstated parameter are wrong, misprints apart."""
-        trial = self._trial
-        wrong = trial.finite & ~fits(trial.recomputed(self._accepted).residuals)
-        wrong[list(misprints(trial, self._accepted))] = False
-        return any(trial.needs[i] for i in np.flatnonzero(wrong))
-
     def _recover_with_slip(self, name: str) -> None:
         """Solve for the one unstated parameter under each slip.
 
@@ -223,7 +234,8 @@ class Inquiry:
         found, tried = {}, 0
         trial.assume({})
         with suppress(OutOfWork):
-            for slip in self._unfitted((), trial.every, Editor(trial.system)):
+            editor = Editor(trial.system)
+            for slip in chain(self._unfitted((), trial.every, editor), editor.causes()):
                 self._tick()
                 tried += 1
                 guesses = unstated(trial, (slip,), [name], [probes], sample)
@@ -236,7 +248,10 @@ class Inquiry:
                         found[Explanation(both, spare, residuals, hits, False)] = guess.values
                         break
         if groups := ranked(list(found), tried):
-            recovered, self._accepted = found[groups[0][0]], (together(groups[0]),)
+            recovered, self._accepted = (
+                found[groups[0][0]],
+                (together(groups[0], partial(worded, trial, ())),),
+            )
         trial.assume(recovered)
 
     def _attribute(self) -> dict[int, tuple[str, float]]:

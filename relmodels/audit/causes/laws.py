@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, product
 from typing import Any
 
-from ...model import Clock, Points, System, parse
+from ...model import Clock, Points, System, listing, parse
 from .rewriting import recounted, rewritten, unlike
 
 _CONFUSED = "mean", "rate", "scale"
@@ -16,8 +17,11 @@ _AS_EXPONENTIAL = {"rate": "rate", "scale": "mean", "theta": "rate"}
 
 
 def other_laws(system: System, symbols: list[str]) -> Iterator[tuple[str, dict[str, Any], str]]:
-    """What is said of each slip, the clocks that it replaces, and its key."""
-    plain: dict[str, Any] = {}
+    """What is said of each slip, the clocks that it replaces, and its key.
+
+    Last come the slips that several clocks can share, each in all of those.
+    """
+    like: dict[str, dict[str, Any]] = defaultdict(dict)
     for name, clock in system.clocks.items():
         if clock.distribution == "scipy":
             continue
@@ -27,26 +31,31 @@ def other_laws(system: System, symbols: list[str]) -> Iterator[tuple[str, dict[s
         for key, value in readings:
             if value and clock.distribution != "exponential":
                 law = {"distribution": "exponential", key: value}
-                plain.setdefault(name, law)
+                like["are taken as exponential"].setdefault(name, law)
                 text = f"the time {name} is taken as exponential, with {key} {value}"
                 yield text, {name: law}, ""
         accepted = " ".join(clock.record.given_by).split()
         for key in clock.arguments:
             value = old[key]
-            for other in _CONFUSED:
+            # The inverse turns exp(-k*t^shape) into exp(-(k*t)^shape).
+            readings = [("", value), ("1/", value if value.isidentifier() else f"({value})")]
+            for other, (inverse, new) in product(_CONFUSED, readings):
                 if key in _CONFUSED and other != key and other in accepted:
-                    law = {other if k == key else k: v for k, v in old.items()}
-                    text = f"the time {name} has {other} {value}, not {key} {value}"
+                    law = {k: v for k, v in old.items() if k != key} | {other: inverse + new}
+                    like[f"have {inverse}{key} as their {other}"][name] = law
+                    text = f"the time {name} has {other} {inverse}{new}, not {key} {value}"
                     yield text, {name: law}, ""
             near = ["1", str(int(value) - 1), str(int(value) + 1)] if value.isdecimal() else []
             for new in unlike(chain(near, rewritten(value, symbols), recounted(value)), [value]):
-                text = f"the time {name} has {key} {new}, not {value}"
-                yield text, {name: old | {key: new}}, f"{name} {key}"
+                law = old | {key: new}
+                like[f"have {new.replace(value, key)} as their {key}"][name] = law
+                yield f"the time {name} has {key} {new}, not {value}", {name: law}, f"{name} {key}"
         for key, said in (("paused_in", "is never paused"), ("calendar", "is not on the calendar")):
             if key in old:
                 yield f"the clock {name} {said}", {name: old | {key: None}}, ""
-    if len(plain) > 1:
-        yield "every time is taken as exponential", plain, ""
+    for said, laws in like.items():
+        if len(laws) > 1:
+            yield f"the times {listing(laws)} {said}", laws, ""
 
 
 def _mean(clock: Clock, points: Points) -> str:

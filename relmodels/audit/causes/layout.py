@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Decimal, localcontext
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from ...check.verdict import last_place
 from ...model import Indices, Mask, long_decimals
+from ...typeset.table import grouped
 from .trial import Cause, Causes, Columns, Trial, fits
 
 _MOST_VALUES = 5000
@@ -38,27 +40,25 @@ def _places(lines: list[Indices], marked: Mask) -> list[int]:
 
 
 def misplaced(trial: Trial, causes: Causes, wrong: Mask) -> Iterator[Cause]:
-    """Two rows or columns of a table are swapped, or a run of them is shifted by one.
+    """Two rows or columns are swapped, a run of them is shifted by one, or a table is transposed.
 
     The freedom is the logarithm of the number of pairs, or of runs and of choices among the lines.
     """
     if len(wrong) > _MOST_VALUES or any(cause.instead for cause in causes):
         return
     for axis, (word, before, after) in enumerate(_WORDS):
-        tables = defaultdict(list)
-        for line in _lines(trial, axis):
-            tables[trial.table[line[0]]].append(line)
-        for lines in tables.values():
+        for lines in grouped((trial.table[line[0]], line) for line in _lines(trial, axis)).values():
             places, length = _places(lines, wrong), max(map(len, lines))
-            if len(places) == 2 and places[1] < min(map(len, lines)):
-                order = trial.every.copy()
-                for line in lines:
-                    order[line[places]] = line[places[::-1]]
-                text = f"{word}s {places[0] + 1} and {places[1] + 1} of the values are swapped"
-                freedom = math.log10(math.comb(length, 2))
-                yield Cause(text, freedom, instead=_taken(trial, order), only=order != trial.every)
             if not places:
                 continue
+            if len(places) == 2 and places[1] < min(map(len, lines)):
+                pairs = np.array([line[places] for line in lines])
+                text = f"{word}s {places[0] + 1} and {places[1] + 1} of the values are swapped"
+                yield _permuted(
+                    trial, text, math.log10(math.comb(length, 2)), pairs, pairs[:, ::-1]
+                )
+            if axis and {*map(len, lines)} == {len(lines)}:
+                yield _permuted(trial, "the table is transposed", 0, lines, np.transpose(lines))
             suspects = np.concatenate([line[wrong[line]] for line in lines])
             for step, side in ((1, after), (-1, before)):
                 shift = Cause("", instead=_neighbours(trial, [line[::step] for line in lines]))
@@ -76,6 +76,13 @@ def misplaced(trial: Trial, causes: Causes, wrong: Mask) -> Iterator[Cause]:
                 freedom = math.log10(math.comb(length + 1, 2) * math.comb(len(lines), len(struck)))
                 only = np.isin(trial.every, np.concatenate(struck))
                 yield replace(shift, text=text, freedom=freedom, only=only)
+
+
+def _permuted(trial: Trial, text: str, freedom: float, cells: Any, others: Indices) -> Cause:
+    """Some cells hold the values of others."""
+    order = trial.every.copy()
+    order[cells] = others
+    return Cause(text, freedom, instead=_taken(trial, order), only=order != trial.every)
 
 
 def _taken(trial: Trial, order: Indices) -> tuple[np.ndarray, Columns]:

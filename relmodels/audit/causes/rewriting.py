@@ -82,17 +82,14 @@ def recounted(text: str) -> Iterator[str]:
         n, rest = int(found[1]), found[2]
         counts = dict.fromkeys(m for m in (1, n - 1, n + 1, 2 * n) if m > 0 and m != n)
         yield from (rest if m == 1 else f"{m}*{rest}" for m in counts)
-        if n == 2:  # its half and its double are given already, and its third is left to the fit
-            yield f"6*{rest}"
-            return
     yield from (scaled(text, factor) for factor in ("2", "1/2", "3", "1/3"))
 
 
 def rewritten(text: str, symbols: Sequence[str], chances: Sequence[str] = ()) -> Iterator[str]:
     """With a term or a factor lost, a sign changed, another symbol, an inverse or a complement.
 
-    >>> list(rewritten("a - b", ["c"]))
-    ['-b', '-a - b', 'a', 'a + b', 'c - b', 'a - c']
+    >>> list(rewritten("a - b", ["b", "c"]))
+    ['-b', '-a - b', 'a', 'a + b', 'a - c']
     """
     nodes = _nodes(text)
     groups = {id(node.parts[0]): node for node in nodes if node.kind == "group"}
@@ -101,8 +98,7 @@ def rewritten(text: str, symbols: Sequence[str], chances: Sequence[str] = ()) ->
         variants = []
         if node.kind in ("sum", "product"):
             if word == "-" and len(parts) == 2 and parts[0] == "1":
-                is_name = node.parts[1].kind == "name"  # then it needs no brackets
-                yield _put(text, groups.get(id(node), node) if is_name else node, parts[1])
+                variants.append(parts[1])
             signs = ["+" if node.kind == "sum" else "*", *(token.text for token in node.tokens)]
             terms = list(zip(signs, parts, strict=True))
             for k, (sign, part) in enumerate(terms):
@@ -114,12 +110,13 @@ def rewritten(text: str, symbols: Sequence[str], chances: Sequence[str] = ()) ->
         elif node.kind == "power":
             variants = parts[:1]
         elif node.kind == "name":
-            variants = [other for other in symbols if other != word]
+            variants = [other for other in symbols if other != word and word in symbols]
             if word in chances:
                 variants.append(_complement(text, word))
             if len(nodes) == 1:
                 variants.append(f"1/{word}")
-        yield from (_put(text, node, new) for new in variants)
+        for new in variants:  # a name needs no brackets
+            yield _put(text, groups.get(id(node), node) if new.isidentifier() else node, new)
 
 
 def _joined(terms: list[tuple[str, str]]) -> str:

@@ -5,14 +5,14 @@ the same values the plainer slip is named first. Those fractions are matters of 
 in `edits`.
 """
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 
 import numpy as np
 
-from ...model import Count, Floats, System, TimeIn
+from ...model import Count, Floats, System, TimeIn, listing
+from ...solve.arithmetic.wide import floats_of
 from ...solve.markov.kernel import CONTINUES
 from ...solve.numeric import Batch
 from ...study.crossings import signed
@@ -36,7 +36,7 @@ def of_columns(trial: Trial, kinds: list[str]) -> Iterator[Cause]:
     if trial.system.discrete:
         for step, word in _OFF_BY_ONE.items():
             text = f"the MTSF is one step {word} than the mean number of steps to failure"
-            yield Cause(text, measures=partial(_longer_life, step), key="column mtsf")
+            yield Cause(text, columns={"mtsf": f"mtsf + {step}"}, key="column mtsf")
     plain = [kind for kind in kinds if kind in trial.kinds]  # not over time
     for a, b in combinations(plain, 2):
         yield Cause(f"the columns {a} and {b} are swapped", columns={a: b, b: a})
@@ -49,6 +49,9 @@ def of_columns(trial: Trial, kinds: list[str]) -> Iterator[Cause]:
         if isinstance(measures.get(name), TimeIn) or name not in plain:
             columns = {text: f"1 - ({text})" for text in mine}
             yield Cause(f"the column {name} holds 1 - {name}", columns=columns)
+        if name == "reliability(t)":
+            columns = {text: text.replace("reliability(", "at(availability, ") for text in mine}
+            yield Cause("the column R(t) holds the point availability A(t)", columns=columns)
         for factor in ("-1", "10", "100", "1000", "0.1", "0.01", "0.001"):
             columns = {text: f"{factor}*({text})" for text in mine}
             yield Cause(f"the column {name} is multiplied by {factor}", 0.5, columns=columns)
@@ -62,30 +65,47 @@ def of_parameters(trial: Trial) -> Iterator[Cause]:
         yield Cause(
             f"{name} is 1 {word} than the printed value", 0, {name: f"{name} + {step}"}, name
         )
-    for a, b in combinations(names, 2):
-        yield Cause(f"{a} and {b} are swapped", BIT, {a: b, b: a})
+    moving = {name for expression in trial.system.dynamics for name in expression.names}
     for name in names:
-        if any(name in expression.names for expression in trial.system.dynamics):
+        if name in moving:
             text = f"1/{name} is used for {name}: a mean for a rate, or a rate for a mean"
             yield Cause(text, 0, {name: f"1/{name}"}, name)
             if not (trial.parameters[name] > 1).any():
                 yield Cause(f"1 - {name} is used for {name}", 0, {name: f"1 - {name}"}, name)
-    for a, b in permutations(names, 2):
-        yield Cause(f"{b} is used for {a}", BIT, {a: b}, a)
+    for a, b in combinations(names, 2):
+        if (a in moving) == (b in moving):  # nobody takes a price for a rate
+            yield Cause(f"{a} and {b} are swapped", BIT, {a: b, b: a})
+            yield from (Cause(f"{y} is used for {x}", BIT, {x: y}, x) for x, y in ((a, b), (b, a)))
 
 
 def of_states(trial: Trial) -> Iterator[Cause]:
-    """A state is left out of the long run, or is on the wrong side of a measure of time."""
+    """A state is on the wrong side of a measure of time, or its time enters a sum wrongly."""
+    system = trial.system
     members = [member for member in trial.members if len(member.states) <= MAX_STATES]
     owners = {state: member for member in members for state in member.states}
     for state, member in list(owners.items())[:MAX_STATES]:
-        yield Cause(f"the time in {state} is left out", measures=partial(_without, state))
+        i = member.states.index(state)
+        yield Cause(f"the time in {state} is left out", measures=partial(_without, state, ""))
         for name, inside in _times_in(member).items():
-            counted = member.states.index(state) not in inside
-            yield _miscounted(f"{state} is", 0, name, state, counted)
+            yield _miscounted(f"{state} is", 0, name, [state], i not in inside)
+        if not system.markov:
+            text = f"μ is used for μ' of {state} in the long run"
+            yield Cause(text, measures=partial(_without, state, None))
+        for before in {member.states[k]: 0 for k in member.source[member.target == i]}:
+            text = f"the probability of {state} lacks a factor, and is that of {before}"
+            yield Cause(text, measures=partial(_without, state, before))
+            text = f"the term of {state} in the MTSF's numerator lacks p({before} -> {state})"
+            yield Cause(text, BIT, measures=partial(_lost_chance, before, state))
+    for some in reduced(system):
+        yield _miscounted(f"{listing(some)} are", 0.5, "availability", some, False)
     if len({state for member in members for state in member.failed}) > 1:
-        for name, counted in product(_times_in(trial.system), (True, False)):
-            yield _miscounted("the failed states are", 0.2, name, None, counted)
+        for name, counted in product(_times_in(system), (True, False)):
+            yield _miscounted("the failed states are", 0.2, name, (), counted)
+
+
+def reduced(system: System) -> list[Sequence[str]]:
+    """Two or three of the first eight working states, as those of reduced capacity may be."""
+    return [some for count in (2, 3) for some in combinations(system.up[1:8], count)]
 
 
 def _times_in(system: System) -> dict[str, list[int]]:
@@ -93,16 +113,14 @@ def _times_in(system: System) -> dict[str, list[int]]:
     return {k: m.states.tolist() for k, m in system.measures.items() if isinstance(m, TimeIn)}
 
 
-def _longer_life(steps: int, batch: Batch) -> Columns:
-    return {"mtsf": solved(batch, "mtsf") + steps}
-
-
-def _miscounted(subject: str, freedom: float, name: str, state: str | None, counted: bool) -> Cause:
-    """A fraction of time with or without one state, or all the failed states if that is None."""
+def _miscounted(
+    subject: str, freedom: float, name: str, states: Sequence[str], counted: bool
+) -> Cause:
+    """A fraction of time with or without some states. If none is named, those are the failed."""
 
     def measures(batch: Batch) -> Columns:
         system = batch.system
-        moved, inside = system.failed if state is None else [state], _times_in(system)[name]
+        moved, inside = states or system.failed, _times_in(system)[name]
         which = [i for i, s in enumerate(system.states) if s in moved and (i in inside) != counted]
         change = sum(signed(batch.probability(i)) for i in which)
         return {name: solved(batch, name) + (change if counted else -change)}
@@ -111,28 +129,47 @@ def _miscounted(subject: str, freedom: float, name: str, state: str | None, coun
     return Cause(text, freedom, measures=measures)
 
 
-def _without(state: str, batch: Batch) -> Columns:
-    """The long-run measures, if the time in a state is missing from every sum.
+def _without(state: str, other: str | None, batch: Batch) -> Columns:
+    r"""The long-run measures, if a fraction p of the time is missing from their denominator.
 
-    With p for its probability, a measure m becomes m/(1 - p), or (m - p)/(1 - p) if it counts it.
+    A measure m becomes m/(1 - p), or (m - p)/(1 - p) if it counts the state. Here p is the time in
+    the state, less that in an ``other`` which stands in its place.
+
+    With None, p is the rest of the periods that start in the state, and no numerator loses it. The
+    denominator has the sojourn time $\mu_i$ where the time $\mu'_i$ to the next regeneration belongs.
     """
-    system = batch.system
-    if state not in system.states:
-        return {}
-    i = system.states.index(state)
-    p, found = signed(batch.probability(i)), {}
-    for name, measure in system.measures.items():
+    names, found = np.array(batch.system.states), {}
+    kernel, periods, _ = batch.analysis.long_run
+    place, origin = names[kernel.stay_state], names[kernel.stay_origin]
+    lost = (place == state) * 1 - (place == other)
+    if other is None:
+        lost = (origin == state) & (place != state)
+    p = lost @ (floats_of(periods)[kernel.stay_origin] * kernel.time)
+    for name, measure in batch.system.measures.items():
         if isinstance(measure, TimeIn | Count):
-            lost = p if isinstance(measure, TimeIn) and i in measure.states else 0
-            found[name] = (solved(batch, name) - lost) / (1 - p)
+            counts = (
+                other is not None and isinstance(measure, TimeIn) and state in names[measure.states]
+            )
+            found[name] = (solved(batch, name) - counts * p) / (1 - p)
     return found
+
+
+def _lost_chance(before: str, state: str, batch: Batch) -> Columns:
+    r"""The MTSF, if the term of one state in its numerator lacks the factor $p_{ij}$.
+
+    That term, as in $p_{02} \mu_2 / D$, is the time in the periods that start in the state.
+    """
+    names = np.array(batch.system.states)
+    p, m, _ = _kernel(batch, True)
+    m[names == state] /= p[names == before][:, names == state].sum((0, 1))
+    return {"mtsf": _totals(batch.system, True, p, m).sum(axis=0)}
 
 
 def roundings(trial: Trial) -> Iterator[Cause]:
     """The measures inside an expression, the state probabilities or the kernel were rounded."""
     for n in _DECIMALS:
         for change, way in (
-            (partial(_nearest, n), f"rounded to {n} decimals"),
+            (partial(np.round, decimals=n), f"rounded to {n} decimals"),
             (partial(_significant, n), f"rounded to {n} significant digits"),
             (partial(_cut, n), f"cut off at {n} decimals"),
         ):
@@ -147,10 +184,6 @@ def roundings(trial: Trial) -> Iterator[Cause]:
         also = " and mean sojourn times" if times else ""
         text = f"the kernel's transition probabilities{also} were rounded to {n} decimals"
         yield Cause(text, measures=partial(_from_kernel, n, times, scaled), key="kernel")
-
-
-def _nearest(decimals: int, values: Floats) -> Floats:
-    return np.round(values, decimals)
 
 
 def _significant(digits: int, values: Floats) -> Floats:
@@ -169,53 +202,59 @@ def _from_states(decimals: int, batch: Batch) -> Columns:
     }
 
 
-def _from_kernel(decimals: int, times: bool, scaled: bool, batch: Batch) -> Columns:
-    r"""The measures as a calculation by hand finds them, from a rounded kernel.
+def _kernel(batch: Batch, stop: bool) -> tuple[Floats, ...]:
+    """The kernel as papers give it, with a last axis for the points. With ``stop``, failure is final.
 
-    For a regeneration period that starts in state $i$, let $p_{ij}$ be the chance that the next
-    starts in $j$, $m_{ij}$ its mean time in $j$, and $n_{ik}$ its mean firings of transition $k$.
-    The $p$ and $n$ are rounded, and with ``times`` the $m$ too. The rows of $p$ may then be
-    ``scaled`` to sum to 1 again.
-
-    Set to 0 the columns of $p$ for the failed states, or for the initial state. The row $v$ of
-    $(I - p)^{-1}$ for the initial state then counts the periods until a failure, or until a return.
-    In the first case the MTSF is $\sum_j (vm)_j$. In the second, by the renewal-reward theorem, a
-    long-run measure is a sum of entries of $vm$ or $vn$, divided by $\sum_j (vm)_j$.
+    For a regeneration period that starts in state $i$, $p_{ij}$ is the chance that the next starts
+    in $j$, $m_{ij}$ its mean time in $j$, and $n_{ik}$ its mean firings of transition $k$.
     """
-    system, found = batch.system, {}
-    if len(system.starts) > 1:
-        return {}
+    system, kernel = batch.system, batch.analysis.kernel(stop)
     size, count = len(system.states), batch.points.count
+    p, m = np.zeros((2, size, size, count))
+    n = np.zeros((size, len(system.source), count))
+    ends = kernel.destination != CONTINUES
+    if system.markov:  # a step that stays in its state ends no period
+        ends &= kernel.destination != kernel.origin
+    np.add.at(p, (kernel.origin[ends], kernel.destination[ends]), kernel.firings[ends])
+    np.add.at(m, (kernel.stay_origin, kernel.stay_state), kernel.time)
+    np.add.at(n, (kernel.origin, kernel.transition), kernel.firings)
+    total = p.sum(axis=1, keepdims=True)
+    return tuple(np.where(total > 0, entries / total, 0) for entries in (p, m, n))
+
+
+def _totals(system: System, stop: bool, p: Floats, amounts: Floats) -> Floats:
+    """What some ``amounts`` per period add up to: until a failure if ``stop``, or else a return.
+
+    Set to 0 the columns of $p$ for the failed states, or for the initial state. The row of
+    $(I - p)^{-1}$ for the initial state then counts the periods from each state.
+    """
+    p[:, system.is_failed if stop else system.start] = 0
+    visits = np.linalg.pinv(np.eye(len(p)) - np.moveaxis(p, 2, 0))[:, system.start]
+    return np.einsum("pi,ijp->jp", visits, amounts)
+
+
+def _from_kernel(decimals: int, times: bool, scaled: bool, batch: Batch) -> Columns:
+    """The measures as a calculation by hand finds them, from a rounded `_kernel`.
+
+    The $p$ and $n$ are rounded, and with ``times`` the $m$ too. The rows of $p$ may then be
+    ``scaled`` to sum to 1 again. The MTSF is the total time until a failure. By the renewal-reward
+    theorem, a long-run measure is a total until the first return, divided by the time until then.
+    """
+    system = batch.system
 
     def totals(stop: bool) -> tuple[Floats, Floats]:
-        """$vm$ and $vn$, of shapes (states, points) and (transitions, points)."""
-        kernel = batch.analysis.kernel(stop)
-        p, m = np.zeros((2, size, size, count))
-        n = np.zeros((size, len(system.source), count))
-        ends = kernel.destination != CONTINUES
-        if system.markov:  # a step that stays in its state ends no period
-            ends &= kernel.destination != kernel.origin
-        np.add.at(p, (kernel.origin[ends], kernel.destination[ends]), kernel.firings[ends])
-        np.add.at(m, (kernel.stay_origin, kernel.stay_state), kernel.time)
-        np.add.at(n, (kernel.origin, kernel.transition), kernel.firings)
-        total = p.sum(axis=1, keepdims=True)
-        p, m, n = (np.where(total > 0, entries / total, 0) for entries in (p, m, n))
+        p, m, n = _kernel(batch, stop)
         p, n = p.round(decimals), n.round(decimals)
         if times:
             m = m.round(decimals)
         if scaled:
             p = np.nan_to_num(p / p.sum(axis=1, keepdims=True))
-        p[:, system.is_failed if stop else system.start] = 0
-        v = np.linalg.inv(np.eye(size) - np.moveaxis(p, 2, 0))[:, system.start]
-        return np.einsum("pi,ijp->jp", v, m), np.einsum("pi,ikp->kp", v, n)
+        return _totals(system, stop, p, m), _totals(system, stop, p, n)
 
-    with suppress(np.linalg.LinAlgError):
-        found["mtsf"] = totals(stop=True)[0].sum(axis=0)
-    with suppress(np.linalg.LinAlgError):
-        spent, fired = totals(stop=False)
-        parts = {name: spent[states] for name, states in _times_in(system).items()}
-        for name, measure in system.measures.items():
-            if isinstance(measure, Count):
-                parts[name] = fired[measure.transitions]
-        found |= {name: part.sum(axis=0) / spent.sum(axis=0) for name, part in parts.items()}
-    return found
+    spent, fired = totals(False)
+    parts = {name: spent[states] for name, states in _times_in(system).items()}
+    for name, measure in system.measures.items():
+        if isinstance(measure, Count):
+            parts[name] = fired[measure.transitions]
+    found = {name: part.sum(axis=0) / spent.sum(axis=0) for name, part in parts.items()}
+    return found | {"mtsf": totals(True)[0].sum(axis=0)}

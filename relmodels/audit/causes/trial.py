@@ -21,6 +21,7 @@ import numpy as np
 
 from ...check.verdict import Printed, tolerance
 from ...model import (
+    OF_TIME,
     Expression,
     Floats,
     Indices,
@@ -31,6 +32,7 @@ from ...model import (
     System,
     Values,
     in_order,
+    parse,
     quickly,
 )
 from ...solve.numeric import Batch, batches
@@ -61,6 +63,10 @@ class Cause:
         For every printed value, the quantity and the parameters of the value that stands there.
     only
         The printed values on which it acts, if that is not all.
+    where
+        The words that say so, where the text alone would claim the whole of the tables.
+    fit
+        If it has a fitted number: that number, and the cause for any other, given as text.
     key
         Causes with the same key are ways to say one thing, and only the best of them is reported.
     """
@@ -75,6 +81,8 @@ class Cause:
     inputs: Callable[[Floats], Floats] | None = None
     instead: tuple[np.ndarray, Columns] | None = None
     only: Mask | None = None
+    where: str = ""
+    fit: tuple[float, Callable[[str], "Cause"]] | None = None
 
 
 Causes = tuple[Cause, ...]
@@ -111,8 +119,9 @@ class Trial:
     ) -> None:
         self.system, self.values, self.budget = system, printed, budget
         self._expression = cache(system.expression)
+        self._integrals: dict[object, Floats] = {}
         # Most causes change no solution, so the last few solutions are kept.
-        self._batches = lru_cache(4)(self._new_batches)
+        self._batches = lru_cache(8)(self._new_batches)
         quantities = [value.quantity for value in printed]
         self.uses = {text: self._names(text) for text in dict.fromkeys(quantities)}
         """For each quantity, the names on which it can depend."""
@@ -121,6 +130,11 @@ class Trial:
         self.every = np.arange(len(printed))
         self.quantity = np.array(quantities, object)
         self.kind = np.array([self.kinds[text] for text in quantities])
+        self._apart = Cause("", only=self._using(OF_TIME))
+        """It changes nothing, but keeps the functions of time in batches of their own. They are
+        dear, and are found at every point of a batch."""
+        self.life = self._using({"mtsf", *OF_TIME} - {"at", "total"})
+        """The values about the time to the first failure. The others belong to the long run."""
         self.table = np.array([value.table for value in printed])
         self.column = np.unique(self.table + self.kind, return_inverse=True)[1]
         """A number that the values of one kind in one table share."""
@@ -169,14 +183,14 @@ class Trial:
 
     def residuals(self, causes: Causes, which: Indices, given: Columns | None = None) -> Floats:
         """Of some values under some causes. ``given`` takes the place of some parameters."""
-        values = self.under(causes, which, self.at(which) | (given or {}))
+        values = self.under((*causes, self._apart), which, self.at(which) | (given or {}))
         return (values - self.printed[which]) / self.unit[which]
 
     def _recompute(self, causes: Causes) -> Recomputed:
         """The verdicts need all the values, so this work is not counted."""
         budget, self.budget = self.budget, np.inf
-        values = np.where(self.known, self.under(causes, self.every, self.parameters), np.nan)
-        self.budget = budget
+        values = self.under((*causes, self._apart), self.every, self.parameters)
+        self.budget, values[~self.known] = budget, np.nan
         residuals = (values - self.printed) / self.unit
         return Recomputed(values, residuals, self.known & ~fits(residuals))
 
@@ -200,7 +214,7 @@ class Trial:
         for cause in causes:
             if cause.parameters:
                 parameters = parameters | {
-                    name: quickly(self._expression(text), parameters)[0]
+                    name: quickly(parse(text), parameters)[0]
                     for name, text in cause.parameters.items()
                 }
             if cause.columns:
@@ -236,9 +250,11 @@ class Trial:
         found = [(valid[where], batch) for where, batch in batches(system, points.take(valid))]
         for places, batch in found:
             arrows, count = len(batch.system.source), len(places)
-            self._spend((4000 if system.variables else 2500) + (60 + count / 4) * arrows)
-            if not batch.system.markov:
-                self._spend((count + 2) * (1000 + 30 * arrows))
+            self._spend((6000 if system.variables else 1200) + (80 + count / 4) * arrows)
+            if not system.markov:
+                self._spend((count + 4) * (400 + arrows**2 / 2))
+            # Most edits leave the periods under a clock as they were, so those are solved once.
+            batch._periods._known = self._integrals
         return found
 
     def _valid(self, system: System, points: Points, which: Indices) -> Indices:
@@ -250,15 +266,16 @@ class Trial:
             self._spend(150)
             if which.size == 1:
                 return which[:0]
-            halves = np.split(which, [which.size // 2])
-            return np.concatenate([self._valid(system, points, half) for half in halves])
+            return np.concatenate(
+                [self._valid(system, points, x) for x in np.array_split(which, 2)]
+            )
         return which
 
     def _columns(
         self, causes: Causes, batch: Batch, texts: Iterable[str]
     ) -> Iterator[tuple[str, Floats]]:
         """Some quantities at each point of a batch, in plain floats."""
-        measures, count = batch.system.measures, batch.points.count
+        measures, count, size = batch.system.measures, batch.points.count, len(batch.system.states)
         given, inputs = batch.points.floats.copy(), None
         for cause in causes:
             if cause.measures:
@@ -270,7 +287,7 @@ class Trial:
             for name in in_order(measures, used, "measures"):
                 measure = measures[name]
                 if isinstance(measure, Query) and name not in batch.columns:
-                    self._spend(count * (1500 if batch.system.markov else 50_000))
+                    self._spend(count * ((1200 if batch.system.markov else 50_000) + size**2))
                 if isinstance(measure, Expression):
                     values[name] = quickly(measure, values)[0]
                 elif name not in values:
@@ -285,11 +302,16 @@ class Trial:
         if self.budget < 0:
             raise OutOfWork
 
+    def _using(self, names: Iterable[str]) -> Mask:
+        """The values that rest on one of some measures or functions of time."""
+        return np.array([not self.uses[text].isdisjoint(names) for text in self.quantity])
+
     def _names(self, quantity: str) -> set[str]:
         inputs = self.system.measures.inputs
-        names = inputs(self._expression(quantity))
-        arguments = (part for name in names if isinstance(name, Query) for part in name.arguments)
-        return set(names).union(*map(inputs, arguments), *(e.names for e in self.system.dynamics))
+        names = {*inputs(self._expression(quantity))}
+        for query in [name for name in names if isinstance(name, Query)]:
+            names.update([query.function], *map(inputs, query.arguments))
+        return names.union(*(expression.names for expression in self.system.dynamics))
 
     def _kind(self, quantity: str) -> str:
         *before, (_, last) = self._expression(quantity).steps
