@@ -51,14 +51,16 @@ class Editor:
         self.pairs = {
             name: measure["count"]
             for name, measure in self.measures.items()
-            if isinstance(measure, dict) and isinstance(measure.get("count"), list)
+            if isinstance(measure, dict)
+            and isinstance(measure.get("count"), list)
+            and not self.family
         }
         """The measures that count arrows by their ends, each with those ends."""
         self.moves = [move for move in self.declared["transitions"] if not self._is_stay(move)]
         self.arrows = range(len(self.moves) if len(self.moves) <= MAX_ARROWS else 0)
         self.keys = ["rate" if "rate" in move else "probability" for move in self.moves]
         self.weights = {
-            k: str(move[self.keys[k]]) for k, move in enumerate(self.moves) if "clock" not in move
+            k: str(self.moves[k][self.keys[k]]) for k in self.arrows if "clock" not in self.moves[k]
         }
         """The rates and probabilities that can change alone, as a clock's branches cannot."""
         used = {name for expression in system.dynamics for name in expression.names}
@@ -92,10 +94,6 @@ class Editor:
         except ModelError:
             return None
 
-    def _moved(self, k: int, changes: Move) -> list[Move]:
-        """The moves, with one of them changed."""
-        return [move | changes if j == k else move for j, move in enumerate(self.moves)]
-
     def _weighted(self, weights: dict[int, str]) -> list[Move]:
         """The moves, with other rates or probabilities on some."""
         return [
@@ -103,7 +101,7 @@ class Editor:
             for k, move in enumerate(self.moves)
         ]
 
-    def _replaced(self, k: int, text: str, freedom: float, *new: Move) -> Cause | None:
+    def _replaced(self, k: int, text: str, *new: Move, **more: Any) -> Cause | None:
         """The model without one move, or with a new one in its place. Its counts go with it."""
         moves = [*self.moves[:k], *new, *self.moves[k + 1 :]]
         counts = {
@@ -114,7 +112,7 @@ class Editor:
             }
             for name, pairs in self.pairs.items()
         }
-        return self._edit(text, "", freedom, transitions=moves, measures=self.measures | counts)
+        return self._edit(text, transitions=moves, measures=self.measures | counts, **more)
 
     def _label(self, k: int) -> str:
         """An arrow by its ends, or a rule by what it does."""
@@ -190,7 +188,7 @@ class Editor:
         for k in self.arrows:
             restart = not self.moves[k].get("restart")
             text = f"{self._label(k)} {'restarts' if restart else 'does not restart'} the clock"
-            yield self._edit(text, transitions=self._moved(k, {"restart": restart}))
+            yield self._replaced(k, text, self.moves[k] | {"restart": restart})
 
     def costs(self) -> Edits:
         """A slip in a measure that is an expression, or an arrow that a count leaves out."""
@@ -216,7 +214,7 @@ class Editor:
         for k in self.arrows:
             missing, old = f"{self._label(k)} is missing", self.weights.get(k)
             if old is None:
-                yield self._replaced(k, missing, 0)
+                yield self._replaced(k, missing)
                 continue
             yield self._edit(missing, transitions=self._weighted({k: f"0*({old})"}))
             multiples = list(unlike(recounted(old), [old]))
@@ -236,13 +234,12 @@ class Editor:
         One symbol for another in all its places is a slip in the parameter, and is left to that.
         """
         like: dict[Any, dict[int, str]] = defaultdict(dict)
-        for k in self.arrows:
-            if old := self.weights.get(k):
-                slips = chain(recounted(old), rewritten(old, ()), off_by_one(old, self.wholes))
-                for new, common in product(slips, (old, *parse(old).names)):
-                    # Like slips add and remove the same characters.
-                    change = sorted(step for step in ndiff(old, new) if step[0] != " ")
-                    like[common, *change].setdefault(k, new)
+        for k, old in self.weights.items():
+            slips = chain(recounted(old), rewritten(old, ()), off_by_one(old, self.wholes))
+            for new, common in product(slips, (old, *parse(old).names)):
+                # Like slips add and remove the same characters.
+                change = sorted(step for step in ndiff(old, new) if step[0] != " ")
+                like[common, *change].setdefault(k, new)
         for new in {str(new): new for new in like.values() if len(new) > 1}.values():
             yield self.reweighted(new, freedom=0.4)
 
@@ -276,7 +273,7 @@ class Editor:
         for k, new in product(self.arrows, self.system.states):
             if new not in _ends(move := self.moves[k]):
                 text = f"{self._label(k)} goes to {new} instead"
-                yield self._replaced(k, text, 0.2, move | {"to": new})
+                yield self._replaced(k, text, move | {"to": new}, freedom=0.2)
 
     def _rules(self) -> Edits:
         """A rule has another condition, or sets a variable to a bound or a neighbouring value."""
@@ -285,7 +282,7 @@ class Editor:
             old = str(move.get("when", ""))
             for new in loosened(old):
                 text = f"{label} applies when {new}, not when {old}"
-                yield self._edit(text, transitions=self._moved(k, {"when": new}))
+                yield self._replaced(k, text, move | {"when": new})
             for name, bounds in self.declared["variables"].items():
                 old = str(move["set"].get(name, name))
                 low, high = str(bounds.get("min", 0)), str(bounds["max"])
@@ -293,6 +290,6 @@ class Editor:
                 above = f"min({old} + 1, {high})", f"min({name} + 1, {high})"
                 for new in dict.fromkeys((name, low, high, *below, *above)):
                     if new != old:
-                        moves = self._moved(k, {"set": move["set"] | {name: new}})
+                        changed = move | {"set": move["set"] | {name: new}}
                         text = f"{label} sets {name} to {new} instead"
-                        yield self._edit(text, f"{k} {name}", transitions=moves)
+                        yield self._replaced(k, text, changed, key=f"{k} {name}")

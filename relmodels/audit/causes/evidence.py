@@ -74,7 +74,7 @@ class Evidence:
         right = fits(residuals)
         self.trial = trial
         self.sample = sample = np.union1d(spread(among & right), spread(among & ~right))
-        self.current, self.column = residuals[sample], trial.column[sample]
+        self.current = residuals[sample]
         self.right = right[sample]
         self.wrong = sample[~self.right]
         """The numbers of the wrong values among all the printed ones."""
@@ -117,10 +117,12 @@ class Evidence:
             if cause.parameters and cause.fit and self._absorbs(gained):
                 continue
             changed = gained | _left_wrong(self.current, mine)
-            freedom = scoped.freedom + choice(gained[changed], self.column[changed])
+            freedom = scoped.freedom + choice(
+                gained[changed], self.trial.column[self.sample[changed]]
+            )
             spare = self.digits[gained].sum() - freedom
             yield Explanation(scoped, spare, mine, gained, state == "open")
-            if state == "settled":
+            if state == "settled" and scoped is cause:
                 return
 
     def _absorbs(self, gained: Mask) -> bool:
@@ -215,12 +217,15 @@ def ranked(found: list[Explanation], tried: int) -> list[list[Explanation]]:
     """Those that pass the rule, the best first, in groups that the tables cannot tell apart.
 
     One that needs `MARGIN` more digits than the best of its group is left out of it. An open one
-    stands back by as much, so it does not come before a settled one that explains the same.
+    stands back by as much, so it does not come before a settled one that explains the same. One
+    that holds in a part stands back twice as far: it may hold everywhere, with another on top.
     """
     least = MARGIN + math.log10(max(tried, 1))
     groups: list[list[Explanation]] = []
     # With the digits rounded, causes that are equally good stay in the order of their trial.
-    for new in sorted(found, key=lambda one: round(MARGIN * one.open - one.spare, 6)):
+    for new in sorted(
+        found, key=lambda one: round(MARGIN * (one.open + 2 * bool(one.cause.where)) - one.spare, 6)
+    ):
         if new.spare < least:
             continue
         group = next((group for group in groups if _alike(group[0], new)), None)
@@ -236,9 +241,8 @@ def ranked(found: list[Explanation], tried: int) -> list[list[Explanation]]:
 
 def _alike(a: Explanation, b: Explanation) -> bool:
     """Whether two causes give the same values. Open ones must also miss alike, within a window."""
-    if a.open != b.open or (a.gained != b.gained).any():
-        return False
-    return not (a.open and (abs(a.residuals - b.residuals) > 2).any())
+    apart = a.open and (abs(a.residuals - b.residuals) > 2).any()
+    return a.open == b.open and np.array_equal(a.gained, b.gained) and not apart
 
 
 def together(group: list[Explanation], words: Callable[[Cause], str]) -> Cause:

@@ -150,11 +150,8 @@ def _crossings(y: Floats) -> Indices:
 
 def factors(trial: Trial, causes: Causes, editor: Editor, probes: Indices) -> Iterator[Cause]:
     """Any factor from 1/100 to 100 on one arrow: the three simplest that give the first probe."""
-    for k in editor.arrows:
-        old = editor.weights.get(k)
-        if old and (
-            free := editor.reweighted({k: scaled(old, "factor_")}, parameters={"factor_": 1})
-        ):
+    for k, old in editor.weights.items():
+        if free := editor.reweighted({k: scaled(old, "factor_")}, parameters={"factor_": 1}):
             for ends in intervals(trial, (*causes, free), "factor_", probes, _FACTORS):
                 yield from islice(_fitted(partial(editor.multiplied, k), ends), 3)
 
@@ -164,8 +161,8 @@ def misstated(trial: Trial, causes: Causes, name: str, values: Indices) -> Itera
 
     It gives the first of some ``values``. If there are more, one of those must be within its reach.
 
-    A factor or a shift is the natural slip in an axis, which is a parameter that varies, and there
-    it wins a tie. For a constant, a factor is tried only if it is a fraction such as 10/9.
+    A factor or a shift is the natural slip in an axis, which is a parameter that varies. For a
+    constant, a factor is tried only if it is a fraction such as 10/9. The value wins a tie.
     """
     column, others = trial.parameters[name], values[1:]
     stated, is_axis = column[values[0]], (column != column[0]).any()
@@ -181,11 +178,11 @@ def misstated(trial: Trial, causes: Causes, name: str, values: Indices) -> Itera
             (partial(cause, f"{{}}, not {said}", "", 0.2), ends),
             # If the stated value is 0, this interval is not finite and has no numbers.
             (
-                partial(cause, "{} times the printed value", f"{name}*", BIT * (1 - is_axis)),
+                partial(cause, "{} times the printed value", f"{name}*", BIT),
                 ends / stated,
             ),
             (
-                partial(cause, f"{{}} {way} than the printed value", name + sign, 0),
+                partial(cause, f"{{}} {way} than the printed value", name + sign, BIT),
                 abs(ends - stated),
             ),
         ]

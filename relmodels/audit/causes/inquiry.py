@@ -32,10 +32,8 @@ from .layout import misplaced, misprints
 from .slips import of_columns, of_parameters, of_states, roundings
 from .trial import Cause, Causes, OutOfWork, Trial, fits
 
-_MOST_CAUSES = 8
-"""How many causes may act together. Each costs a round of the search."""
 _MOST_OPEN = 2
-"""How many open causes are followed up with a search for further ones. Each costs a round too."""
+"""How many open causes are followed up with a search for further ones. Each costs a round."""
 _MOST_HELD = 6
 """How many of the best causes of a round are held against all the values, before it gives up."""
 _ENOUGH = 4.5e6
@@ -121,7 +119,7 @@ class Inquiry:
         """The causes that could come next, screened on the probes and weighed on the sample."""
         trial = self._trial
         evidence = Evidence(trial, causes, trial.known)
-        if len(causes) >= _MOST_CAUSES or evidence.digits.sum() < MARGIN:
+        if evidence.digits.sum() < MARGIN:
             return []
         # A second row is nearly free in a Markov model of one size.
         rows = 2 if trial.system.markov and not trial.system.sizes else 1
@@ -238,8 +236,7 @@ class Inquiry:
             for slip in chain(self._unfitted((), trial.every, editor), editor.causes()):
                 self._tick()
                 tried += 1
-                guesses = unstated(trial, (slip,), [name], [probes], sample)
-                for guess in sorted(guesses, key=lambda guess: guess.freedom):
+                for guess in unstated(trial, (slip,), [name], [probes], sample):
                     residuals = trial.residuals((slip,), sample, trial.filled(guess.values, sample))
                     if (hits := fits(residuals)).all():
                         text = f"{slip.text}, with the unstated {name} = {guess.text}"

@@ -4,7 +4,7 @@ A *line* is the values of one kind down a column of a table (axis 0) or along a 
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Decimal, localcontext
@@ -26,11 +26,8 @@ _WORDS = ("row", "above", "below"), ("column", "to its left", "to its right")
 
 def _lines(trial: Trial, axis: int) -> list[Indices]:
     """The lines of two values or more. Values that have no cell count as one column."""
-    found = defaultdict(list)
-    for i, value in enumerate(trial.values):
-        if value.cell or axis == 0:
-            cell = value.cell or (i, 0)
-            found[trial.column[i], cell[1 - axis]].append((cell[axis], i))
+    cells = [(i, v.cell or (i, 0)) for i, v in enumerate(trial.values) if v.cell or axis == 0]
+    found = grouped(((trial.column[i], cell[1 - axis]), (cell[axis], i)) for i, cell in cells)
     return [np.array(sorted(line))[:, 1] for line in found.values() if len(line) > 1]
 
 

@@ -23,8 +23,6 @@ MAX_STATES = 60
 """Slips about single states are tried in models up to this size. Each state costs solutions."""
 MAX_SYMBOLS = 16
 """So many names are tried in each other's place. The pairs grow with the square of it."""
-_MAX_MEASURES = 40
-"""So many measures are tried as what a column holds. They share one solution."""
 _OFF_BY_ONE = {-1: "less", 1: "more"}
 _DECIMALS = range(2, 7)
 """The places that a calculation by hand might keep."""
@@ -41,7 +39,7 @@ def of_columns(trial: Trial, kinds: list[str]) -> Iterator[Cause]:
     for a, b in combinations(plain, 2):
         yield Cause(f"the columns {a} and {b} are swapped", columns={a: b, b: a})
     for name in kinds:
-        for other in list(measures)[:_MAX_MEASURES]:
+        for other in measures:
             if name in plain and other != name:
                 text = f"the column {name} holds {other}"
                 yield Cause(text, BIT, columns={name: other}, key=f"column {name}")

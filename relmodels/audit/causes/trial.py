@@ -190,7 +190,8 @@ class Trial:
         """The verdicts need all the values, so this work is not counted."""
         budget, self.budget = self.budget, np.inf
         values = self.under((*causes, self._apart), self.every, self.parameters)
-        self.budget, values[~self.known] = budget, np.nan
+        values[~self.known] = np.nan
+        self.budget = budget
         residuals = (values - self.printed) / self.unit
         return Recomputed(values, residuals, self.known & ~fits(residuals))
 
@@ -263,7 +264,7 @@ class Trial:
             if which.size:
                 system.check(points.take(which))
         except ModelError:
-            self._spend(150)
+            self._spend(400)
             if which.size == 1:
                 return which[:0]
             return np.concatenate(
