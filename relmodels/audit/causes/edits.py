@@ -12,15 +12,7 @@ from typing import Any
 
 from ...model import ModelError, System, listing, parse
 from .laws import other_laws
-from .rewriting import (
-    complemented,
-    loosened,
-    off_by_one,
-    recounted,
-    rewritten,
-    scaled,
-    unlike,
-)
+from .rewriting import complemented, loosened, off_by_one, recounted, rewritten, scaled, unlike
 from .slips import MAX_STATES, MAX_SYMBOLS, reduced
 from .trial import Cause
 
@@ -73,7 +65,7 @@ class Editor:
         """A family's variables and sizes."""
 
     def causes(self) -> Iterator[Cause]:
-        """The edits that leave a valid model, the most numerous kinds last."""
+        """The edits that leave a valid model, the most numerous kinds last, without the `costs`."""
         laws = other_laws(self.system, self.symbols)
         edits = chain(
             [self._edit("every down state is counted as failed in the MTSF", failed=None)],
@@ -122,28 +114,27 @@ class Editor:
             return f"transition {k + 1} ({sets})"
         return f"{move['from']} -> {move['to']}"
 
-    def reweighted(self, new: dict[int, str], key: str = "", **changes: Any) -> Cause | None:
+    def reweighted(self, new: dict[int, str], **more: Any) -> Cause | None:
         """Some arrows with other rates or probabilities."""
         said = (f"{self._label(k)} has {self.keys[k]} {new[k]}, not {self.weights[k]}" for k in new)
-        return self._edit(" and ".join(said), key, transitions=self._weighted(new), **changes)
+        return self._edit(" and ".join(said), transitions=self._weighted(new), **more)
 
     def multiplied(self, k: int, factor: str) -> Cause:
         """One arrow with a factor. If that is in words, or leaves no model, the cause has none."""
         old = self.weights[k]
         text = f"{self._label(k)} has {factor} times the {self.keys[k]} {old}"
-        return self.reweighted({k: scaled(old, factor)}, f"{k} factor") or Cause(text)
+        return self.reweighted({k: scaled(old, factor)}, key=f"{k} factor") or Cause(text)
 
     def _is_stay(self, move: Move) -> bool:
         """Whether a move is a step that stays in its state, and that nothing counts.
 
         Such a step is left unwritten. It then takes what the others leave, and so follows an edit.
         """
-        if not self.system.discrete or self.family or move["from"] != move["to"]:
-            return False
-        return "event" not in move and _ends(move) not in chain(*self.pairs.values())
+        stays = self.system.discrete and not self.family and move["from"] == move["to"]
+        return stays and "event" not in move and _ends(move) not in chain(*self.pairs.values())
 
     def _states(self) -> Edits:
-        """A state is on the wrong side, is never entered, or is the initial one."""
+        """A state is never entered or is the initial one, or a few are on the wrong side."""
         system = self.system
         if len(system.states) > MAX_STATES:
             return
@@ -158,8 +149,9 @@ class Editor:
             yield self._edit(f"the system starts in {state}", freedom=0.1, initial=state)
         for some in [*zip(system.states), *reduced(system)]:
             up, failed = {*system.up} ^ {*some}, {*system.failed} ^ {*some}
-            said = f"{listing(some)} {'are' if some[1:] else 'is'} counted as {'up' if some[0] in up else 'failed'}"
-            yield self._edit(said, f"side {listing(some)}", 0.1, up=up, failed=failed)
+            subject = f"{listing(some)} {'are' if some[1:] else 'is'}"
+            text = f"{subject} counted as {'up' if some[0] in up else 'failed'}"
+            yield self._edit(text, f"side {listing(some)}", 0.1, up=up, failed=failed)
 
     def _conditions(self) -> Edits:
         """In a family, the up or failed states differ, or what a measure is taken over."""
@@ -203,11 +195,10 @@ class Editor:
                     f"{name} is {new}, not {old}", measures=self.measures | {name: new}
                 )
         for name, pairs in self.pairs.items():
-            if 1 < len(pairs) <= MAX_ARROWS:
-                for pair in pairs:
-                    rest = {name: {"count": [p for p in pairs if p != pair]}}
-                    text = f"{pair[0]} -> {pair[1]} is not counted in {name}"
-                    yield self._edit(text, measures=self.measures | rest)
+            for pair in pairs:
+                rest = {name: {"count": [p for p in pairs if p != pair]}}
+                text = f"{pair[0]} -> {pair[1]} is not counted in {name}"
+                yield self._edit(text, measures=self.measures | rest)
 
     def _weights(self) -> Edits:
         """An arrow is missing, or has a slip in its rate or probability."""
@@ -217,16 +208,14 @@ class Editor:
                 yield self._replaced(k, missing)
                 continue
             yield self._edit(missing, transitions=self._weighted({k: f"0*({old})"}))
-            multiples = list(unlike(recounted(old), [old]))
-            for new in multiples:
-                yield self.reweighted({k: new}, f"{k} factor")
+            multiples = list(recounted(old))
             # In a rate, a lone symbol is no probability; a factor may be one.
             chances = self.chances if self.system.discrete or not old.isidentifier() else ()
             others = [*rewritten(old, self.symbols, chances), *off_by_one(old, self.wholes)]
             if self.family:
                 others += [*rewritten(old, self.wholes), *(scaled(old, n) for n in self.wholes)]
-            for new in unlike(others, [old, *multiples]):
-                yield self.reweighted({k: new})
+            for new in unlike(multiples + others, [old]):
+                yield self.reweighted({k: new}, key=f"{k} factor" if new in multiples else "")
 
     def _shared(self) -> Edits:
         """Like arrows have the same slip: those of one rate, or with a symbol in common.
@@ -236,12 +225,13 @@ class Editor:
         like: dict[Any, dict[int, str]] = defaultdict(dict)
         for k, old in self.weights.items():
             slips = chain(recounted(old), rewritten(old, ()), off_by_one(old, self.wholes))
-            for new, common in product(slips, (old, *parse(old).names)):
+            for new, common in product(unlike(slips, [old]), (old, *parse(old).names)):
                 # Like slips add and remove the same characters.
                 change = sorted(step for step in ndiff(old, new) if step[0] != " ")
                 like[common, *change].setdefault(k, new)
-        for new in {str(new): new for new in like.values() if len(new) > 1}.values():
-            yield self.reweighted(new, freedom=0.4)
+        for slip in {str(slip): slip for slip in like.values() if len(slip) > 1}.values():
+            # With so much freedom, it is not listed where one of its arrows would do alone.
+            yield self.reweighted(slip, freedom=3.1)
 
     def _branches(self) -> Edits:
         """The branches from one state have each other's chances.

@@ -64,7 +64,7 @@ def simplest(ends: Floats) -> Iterator[tuple[str, float]]:
     >>> [text for text, _ in simplest(np.array([1.11109, 1.11112]))][:2]
     ['10/9', '1.1111']
     """
-    low, high = sorted(ends.tolist())
+    low, high = sorted(ends)
     middle = (low + high) / 2
     if not (math.isfinite(middle) and low < high):
         return
@@ -135,7 +135,7 @@ def _grid(stated: float, fine: bool) -> Floats:
     """
     centre, decades = (1, 9 if fine else 5) if np.isnan(stated) else (abs(stated) or 1, 3)
     powers = centre * np.logspace(-decades, decades, (8 if fine else 4) * decades + 1)
-    return np.unique(np.r_[powers, np.linspace(0, 1, 11 if fine else 5), 0.99, 0.999])
+    return np.unique(np.r_[powers, np.linspace(0, 1, 11), 0.99, 0.999])
 
 
 def _crossings(y: Floats) -> Indices:
@@ -203,7 +203,7 @@ def _fitted(form: Callable[[str], Cause], ends: Floats) -> Iterator[Cause]:
 def worded(trial: Trial, causes: Causes, cause: Cause) -> str:
     """The text of a further cause, with a range for a number that the digits fix only loosely.
 
-    With $F$ digits of freedom, a number stands if a change by a part in $10^F$, or by 0.2% if that
+    With $F$ digits of freedom, a number stands if a change by 0.3 parts in $10^F$, or by 0.2% if that
     is more, spoils a value both ways. Otherwise so short a number could well fit by chance. The
     steps then grow until they do spoil one, so the range encloses all the numbers that fit.
     """
@@ -211,16 +211,17 @@ def worded(trial: Trial, causes: Causes, cause: Cause) -> str:
         return cause.text
     number, form = cause.fit
     right = fits(trial.recomputed((*causes, cause)).residuals)
-    steps = 1 + np.geomspace(max(10**-cause.freedom, 0.002), 1000, 30)
+    steps = 1 + np.geomspace(max(0.3 / 10**cause.freedom, 0.002), 1000, 30)
 
-    def spoils(x: float) -> bool:
+    def spoils(x: float) -> np.bool_:
         return (
             trial.recomputed((*causes, replace(form(str(x)), only=cause.only))).wrong[right].any()
         )
 
     low, high = (next(filter(spoils, xs), xs[-1]) for xs in (number / steps, number * steps))
-    loose = high > low * steps[0] ** 2.001
-    return form(f"between {low:.4g} and {high:.4g}").text if loose else cause.text
+    if high <= low * steps[0] ** 2.001:  # the first step was too much both ways
+        return cause.text
+    return form(f"between {low:.4g} and {high:.4g}").text
 
 
 def unstated(

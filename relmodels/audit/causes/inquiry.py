@@ -81,8 +81,8 @@ class Inquiry:
 
     def _left(self) -> int:
         """How many values are still wrong, misprints apart."""
-        wrong = self._trial.recomputed(self._accepted).wrong
-        return wrong.sum() - len(misprints(self._trial, self._accepted))
+        trial, causes = self._trial, self._accepted
+        return trial.recomputed(causes).wrong.sum() - len(misprints(trial, causes))
 
     def _explain(self) -> None:
         """Accept causes while any value is wrong, apart from one lone misprint."""
@@ -143,7 +143,7 @@ class Inquiry:
                 for one in evidence.weigh(cause, trial.residuals(longer, evidence.sample)):
                     found.append(one)
                     if one.spare > 3 * MARGIN:
-                        satisfied |= not dear or np.sum(~fits(one.residuals)) < 2
+                        satisfied |= not dear or sum(~fits(one.residuals)) < 2
         # Each parameter was also set, scaled and shifted, though only what fitted became a cause.
         return ranked(found, len(seen) + 3 * len(trial.parameters))
 

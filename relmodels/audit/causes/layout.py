@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Decimal, localcontext
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -55,7 +54,8 @@ def misplaced(trial: Trial, causes: Causes, wrong: Mask) -> Iterator[Cause]:
                     trial, text, math.log10(math.comb(length, 2)), pairs, pairs[:, ::-1]
                 )
             if axis and {*map(len, lines)} == {len(lines)}:
-                yield _permuted(trial, "the table is transposed", 0, lines, np.transpose(lines))
+                square = np.array(lines)
+                yield _permuted(trial, "the table is transposed", 0, square, square.T)
             suspects = np.concatenate([line[wrong[line]] for line in lines])
             for step, side in ((1, after), (-1, before)):
                 shift = Cause("", instead=_neighbours(trial, [line[::step] for line in lines]))
@@ -75,7 +75,7 @@ def misplaced(trial: Trial, causes: Causes, wrong: Mask) -> Iterator[Cause]:
                 yield replace(shift, text=text, freedom=freedom, only=only)
 
 
-def _permuted(trial: Trial, text: str, freedom: float, cells: Any, others: Indices) -> Cause:
+def _permuted(trial: Trial, text: str, freedom: float, cells: Indices, others: Indices) -> Cause:
     """Some cells hold the values of others."""
     order = trial.every.copy()
     order[cells] = others

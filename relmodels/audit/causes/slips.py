@@ -8,6 +8,7 @@ in `edits`.
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations, product
+from operator import methodcaller
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from ...model import Count, Floats, System, TimeIn, listing
 from ...solve.arithmetic.wide import floats_of
 from ...solve.markov.kernel import CONTINUES
 from ...solve.numeric import Batch
-from ...study.crossings import signed
 from .evidence import BIT
 from .trial import Cause, Columns, Trial, solved
 
@@ -118,13 +118,13 @@ def _miscounted(
 
     def measures(batch: Batch) -> Columns:
         system = batch.system
-        moved, inside = states or system.failed, _times_in(system)[name]
-        which = [i for i, s in enumerate(system.states) if s in moved and (i in inside) != counted]
-        change = sum(signed(batch.probability(i)) for i in which)
-        return {name: solved(batch, name) + (change if counted else -change)}
+        inside = np.isin(range(len(system.states)), _times_in(system)[name])
+        inside[np.isin(system.states, states or system.failed)] = counted
+        return {name: inside @ floats_of(batch.analysis.long_run.occupancy)}
 
-    text = f"{subject} counted in {name}" if counted else f"{subject} not counted in {name}"
-    return Cause(text, freedom, measures=measures)
+    return Cause(
+        f"{subject} {'' if counted else 'not '}counted in {name}", freedom, measures=measures
+    )
 
 
 def _without(state: str, other: str | None, batch: Batch) -> Columns:
@@ -134,7 +134,7 @@ def _without(state: str, other: str | None, batch: Batch) -> Columns:
     the state, less that in an ``other`` which stands in its place.
 
     With None, p is the rest of the periods that start in the state, and no numerator loses it. The
-    denominator has the sojourn time $\mu_i$ where the time $\mu'_i$ to the next regeneration belongs.
+    denominator has the sojourn time $\mu_i$ for $\mu'_i$, the time to the next regeneration.
     """
     names, found = np.array(batch.system.states), {}
     kernel, periods, _ = batch.analysis.long_run
@@ -167,21 +167,20 @@ def roundings(trial: Trial) -> Iterator[Cause]:
     """The measures inside an expression, the state probabilities or the kernel were rounded."""
     for n in _DECIMALS:
         for change, way in (
-            (partial(np.round, decimals=n), f"rounded to {n} decimals"),
+            (methodcaller("round", n), f"rounded to {n} decimals"),
             (partial(_significant, n), f"rounded to {n} significant digits"),
             (partial(_cut, n), f"cut off at {n} decimals"),
         ):
             text = f"the measures were {way} before they were combined"
             yield Cause(text, inputs=change, key="inputs")
-    if any(len(member.states) > MAX_STATES for member in trial.members):
-        return
-    for n in _DECIMALS:
+        if any(len(member.states) > MAX_STATES for member in trial.members):
+            continue
         text = f"the state probabilities were rounded to {n} decimals"
         yield Cause(text, measures=partial(_from_states, n), key="states")
-    for n, times, scaled in product(_DECIMALS, (False, True), (False, True)):
-        also = " and mean sojourn times" if times else ""
-        text = f"the kernel's transition probabilities{also} were rounded to {n} decimals"
-        yield Cause(text, measures=partial(_from_kernel, n, times, scaled), key="kernel")
+        for times, scaled in product((False, True), repeat=2):
+            also = " and mean sojourn times" if times else ""
+            text = f"the kernel's transition probabilities{also} were rounded to {n} decimals"
+            yield Cause(text, measures=partial(_from_kernel, n, times, scaled), key="kernel")
 
 
 def _significant(digits: int, values: Floats) -> Floats:
@@ -193,15 +192,12 @@ def _cut(decimals: int, values: Floats) -> Floats:
 
 
 def _from_states(decimals: int, batch: Batch) -> Columns:
-    system = batch.system
-    shares = np.array([batch.probability(i) for i in range(len(system.states))], float)
-    return {
-        k: shares[states].round(decimals).sum(axis=0) for k, states in _times_in(system).items()
-    }
+    shares = floats_of(batch.analysis.long_run.occupancy).round(decimals)
+    return {name: shares[states].sum(axis=0) for name, states in _times_in(batch.system).items()}
 
 
 def _kernel(batch: Batch, stop: bool) -> tuple[Floats, ...]:
-    """The kernel as papers give it, with a last axis for the points. With ``stop``, failure is final.
+    """The kernel as papers give it, with a last axis for the points, and ``stop`` at a failure.
 
     For a regeneration period that starts in state $i$, $p_{ij}$ is the chance that the next starts
     in $j$, $m_{ij}$ its mean time in $j$, and $n_{ik}$ its mean firings of transition $k$.

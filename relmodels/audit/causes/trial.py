@@ -111,7 +111,8 @@ class Trial:
 
     Work is counted against the ``budget`` and never timed, so that a slow machine gives the same
     verdicts. The numbers passed to `_spend` are rough costs in microseconds. They decide only where
-    a long search stops.
+    a long search stops. A solution costs by its points and its arrows, and a function of time or a
+    general clock by the square of the arrows.
     """
 
     def __init__(
@@ -122,14 +123,13 @@ class Trial:
         self._integrals: dict[object, Floats] = {}
         # Most causes change no solution, so the last few solutions are kept.
         self._batches = lru_cache(8)(self._new_batches)
-        quantities = [value.quantity for value in printed]
-        self.uses = {text: self._names(text) for text in dict.fromkeys(quantities)}
+        self.quantity = np.array([value.quantity for value in printed], object)
+        self.uses = {text: self._names(text) for text in dict.fromkeys(self.quantity)}
         """For each quantity, the names on which it can depend."""
         self.kinds = {text: self._kind(text) for text in self.uses}
         """Each quantity with ``t`` for its time, so that a column over time is of one kind."""
         self.every = np.arange(len(printed))
-        self.quantity = np.array(quantities, object)
-        self.kind = np.array([self.kinds[text] for text in quantities])
+        self.kind = np.array([self.kinds[text] for text in self.quantity])
         self._apart = Cause("", only=self._using(OF_TIME))
         """It changes nothing, but keeps the functions of time in batches of their own. They are
         dear, and are found at every point of a batch."""
@@ -276,7 +276,7 @@ class Trial:
         self, causes: Causes, batch: Batch, texts: Iterable[str]
     ) -> Iterator[tuple[str, Floats]]:
         """Some quantities at each point of a batch, in plain floats."""
-        measures, count, size = batch.system.measures, batch.points.count, len(batch.system.states)
+        measures, count = batch.system.measures, batch.points.count
         given, inputs = batch.points.floats.copy(), None
         for cause in causes:
             if cause.measures:
@@ -288,7 +288,13 @@ class Trial:
             for name in in_order(measures, used, "measures"):
                 measure = measures[name]
                 if isinstance(measure, Query) and name not in batch.columns:
-                    self._spend(count * ((1200 if batch.system.markov else 50_000) + size**2))
+                    self._spend(
+                        count
+                        * (
+                            (1200 if batch.system.markov else 50_000)
+                            + len(batch.system.source) ** 2
+                        )
+                    )
                 if isinstance(measure, Expression):
                     values[name] = quickly(measure, values)[0]
                 elif name not in values:
