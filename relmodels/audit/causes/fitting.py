@@ -166,7 +166,6 @@ def misstated(trial: Trial, causes: Causes, name: str, values: Indices) -> Itera
     """
     column, others = trial.parameters[name], values[1:]
     stated, is_axis = column[values[0]], (column != column[0]).any()
-
     said = "its printed value" if is_axis else f"{stated:.12g}"
 
     def cause(words: str, used: str, freedom: float, x: str) -> Cause:
@@ -203,9 +202,9 @@ def _fitted(form: Callable[[str], Cause], ends: Floats) -> Iterator[Cause]:
 def worded(trial: Trial, causes: Causes, cause: Cause) -> str:
     """The text of a further cause, with a range for a number that the digits fix only loosely.
 
-    With $F$ digits of freedom, a number stands if a change by 0.3 parts in $10^F$, or by 0.2% if that
-    is more, spoils a value both ways. Otherwise so short a number could well fit by chance. The
-    steps then grow until they do spoil one, so the range encloses all the numbers that fit.
+    With $F$ digits of freedom, a number stands if a change by 0.3 parts in $10^F$, or by 0.2% if
+    that is more, spoils a value both ways. Otherwise so short a number could well fit by chance.
+    The steps then grow until they do spoil one, so the range encloses all the numbers that fit.
     """
     if not cause.fit:
         return cause.text

@@ -3,6 +3,8 @@
 The search is greedy. Each round lists the candidate causes, screens them on a few values, weighs
 the survivors on a sample by the rule of `evidence`, and holds the best against all the values. The
 next round starts from the values that the accepted causes give.
+
+A cause for only some of the wrong values is offered only if the search was done.
 """
 
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Slips of bookkeeping: in the columns, the parameters and the sets of states, and early rounding.
+"""Slips of bookkeeping: in the columns, the parameters and the sums over states, and rounding.
 
 These have no fitted number. Some have a freedom of a fraction of a digit, so that among causes with
 the same values the plainer slip is named first. Those fractions are matters of judgement, here and
