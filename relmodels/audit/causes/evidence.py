@@ -163,7 +163,7 @@ class Evidence:
         holding = np.setdiff1d(trial.table[gained], trial.table[failing])
         if holding.size:
             # A table that is right could not be chosen, so one more of those costs nothing.
-            freedom = BIT * np.unique(trial.table[self.wrong]).size
+            freedom = BIT * len(set(trial.table[self.wrong]))
             yield limited(np.isin(trial.table, holding), freedom, f", in {listing(holding)} only")
         inside = np.isin(trial.table, trial.table[gained])
         for name, column in trial.parameters.items():
@@ -241,8 +241,9 @@ def ranked(found: list[Explanation], tried: int) -> list[list[Explanation]]:
 
 def _alike(a: Explanation, b: Explanation) -> bool:
     """Whether two causes give the same values. Open ones must also miss alike, within a window."""
-    apart = a.open and (abs(a.residuals - b.residuals) > 2).any()
-    return a.open == b.open and np.array_equal(a.gained, b.gained) and not apart
+    if a.open and (abs(a.residuals - b.residuals) > 2).any():
+        return False
+    return a.open == b.open and np.array_equal(a.gained, b.gained)
 
 
 def together(group: list[Explanation], words: Callable[[Cause], str]) -> Cause:

@@ -188,8 +188,9 @@ def misstated(trial: Trial, causes: Causes, name: str, values: Indices) -> Itera
         for form, numbers in forms[: 2 + is_axis]:
             a, b = (trial.residuals((*causes, form(str(x))), others) for x in numbers)
             if not others.size or (abs(a + b) < 4 + abs(a - b)).any():
-                found = _fitted(form, numbers)
-                yield from (c for c in found if is_axis or numbers is ends or "/" in c.text)
+                for one in _fitted(form, numbers):
+                    if is_axis or numbers is ends or "/" in one.text:
+                        yield one
 
 
 def _fitted(form: Callable[[str], Cause], ends: Floats) -> Iterator[Cause]:

@@ -41,8 +41,9 @@ _MOST_HELD = 6
 _ENOUGH = 4.5e6
 """After so much work, the edits of the model are not tried for the sake of a second opinion.
 
-They are the dearest causes by far. The opinion in hand must give all the values but one, or else
-leave the model and its parameters alone, so that it can hardly be the shadow of an edit.
+They are the dearest causes by far. The opinion in hand must leave the model and its parameters
+alone, or else give all the values but one. A first cause in the parameters is never enough, since
+an edit often gives the very same values.
 """
 
 
@@ -144,8 +145,10 @@ class Inquiry:
                     continue
                 for one in evidence.weigh(cause, trial.residuals(longer, evidence.sample)):
                     found.append(one)
-                    if one.spare > 3 * MARGIN:
-                        satisfied |= not dear or sum(~fits(one.residuals)) < 2
+                    if one.spare > 3 * MARGIN and (
+                        not dear or ((causes or cause.system) and sum(~fits(one.residuals)) < 2)
+                    ):
+                        satisfied = True
         # Each parameter was also set, scaled and shifted, though only what fitted became a cause.
         return ranked(found, len(seen) + 3 * len(trial.parameters))
 

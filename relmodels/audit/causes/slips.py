@@ -89,7 +89,8 @@ def of_states(trial: Trial) -> Iterator[Cause]:
         if not system.markov:
             text = f"μ is used for μ' of {state} in the long run"
             yield Cause(text, measures=partial(_without, state, None))
-        for before in {member.states[k]: 0 for k in member.source[member.target == i]}:
+        for k in np.unique(member.source[member.target == i]):
+            before = member.states[k]
             text = f"the probability of {state} lacks a factor, and is that of {before}"
             yield Cause(text, measures=partial(_without, state, before))
             text = f"the term of {state} in the MTSF's numerator lacks p({before} -> {state})"
@@ -250,5 +251,7 @@ def _from_kernel(decimals: int, times: bool, scaled: bool, batch: Batch) -> Colu
     for name, measure in system.measures.items():
         if isinstance(measure, Count):
             parts[name] = fired[measure.transitions]
-    found = {name: part.sum(axis=0) / spent.sum(axis=0) for name, part in parts.items()}
-    return found | {"mtsf": totals(True)[0].sum(axis=0)}
+    return {
+        "mtsf": totals(True)[0].sum(axis=0),
+        **{name: part.sum(axis=0) / spent.sum(axis=0) for name, part in parts.items()},
+    }
