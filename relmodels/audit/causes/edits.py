@@ -6,13 +6,14 @@ the methods here need not know which edits leave a valid model.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from difflib import ndiff
 from itertools import chain, combinations, product
 from typing import Any
 
-from ...model import ModelError, System
+from ...model import ModelError, System, listing, parse
 from .laws import other_laws
 from .rewriting import complemented, loosened, off_by_one, recounted, rewritten, scaled, unlike
-from .slips import MAX_STATES, MAX_SYMBOLS
+from .slips import MAX_STATES, MAX_SYMBOLS, reduced
 from .trial import Cause
 
 MAX_ARROWS = 200
@@ -24,6 +25,10 @@ anew.
 Move = dict[str, Any]
 Edits = Iterator[Cause | None]
 """None stands for an edit that the model refuses."""
+
+
+def _ends(move: Move) -> list[Any]:
+    return [move.get("from"), move.get("to")]
 
 
 class Editor:
@@ -38,14 +43,16 @@ class Editor:
         self.pairs = {
             name: measure["count"]
             for name, measure in self.measures.items()
-            if isinstance(measure, dict) and isinstance(measure.get("count"), list)
+            if isinstance(measure, dict)
+            and isinstance(measure.get("count"), list)
+            and not self.family
         }
         """The measures that count arrows by their ends, each with those ends."""
         self.moves = [move for move in self.declared["transitions"] if not self._is_stay(move)]
         self.arrows = range(len(self.moves) if len(self.moves) <= MAX_ARROWS else 0)
         self.keys = ["rate" if "rate" in move else "probability" for move in self.moves]
         self.weights = {
-            k: str(move[self.keys[k]]) for k, move in enumerate(self.moves) if "clock" not in move
+            k: str(self.moves[k][self.keys[k]]) for k in self.arrows if "clock" not in self.moves[k]
         }
         """The rates and probabilities that can change alone, as a clock's branches cannot."""
         used = {name for expression in system.dynamics for name in expression.names}
@@ -58,14 +65,15 @@ class Editor:
         """A family's variables and sizes."""
 
     def causes(self) -> Iterator[Cause]:
-        """The edits that leave a valid model, the most numerous kinds last."""
+        """The edits that leave a valid model, the most numerous kinds last, without the `costs`."""
         laws = other_laws(self.system, self.symbols)
         edits = chain(
+            [self._edit("every down state is counted as failed in the MTSF", failed=None)],
             self._conditions() if self.family else self._states(),
             (self._edit(text, key, clocks=clocks) for text, clocks, key in laws),
             self._restarts(),
-            self._costs(),
             self._weights(),
+            self._shared(),
             self._branches(),
             self._rules() if self.family else self._misdirected(),
         )
@@ -78,10 +86,6 @@ class Editor:
         except ModelError:
             return None
 
-    def _moved(self, k: int, changes: Move) -> list[Move]:
-        """The moves, with one of them changed."""
-        return [move | changes if j == k else move for j, move in enumerate(self.moves)]
-
     def _weighted(self, weights: dict[int, str]) -> list[Move]:
         """The moves, with other rates or probabilities on some."""
         return [
@@ -89,57 +93,65 @@ class Editor:
             for k, move in enumerate(self.moves)
         ]
 
-    def _counts(self, moves: list[Move]) -> dict[str, Any]:
-        """The measures, with counts of just those pairs that some moves still have."""
-        if self.family:
-            return self.measures
-        there = [[move["from"], move["to"]] for move in moves]
-        counts = {k: {"count": [p for p in pairs if p in there]} for k, pairs in self.pairs.items()}
-        return self.measures | counts
+    def _replaced(self, k: int, text: str, *new: Move, **more: Any) -> Cause | None:
+        """The model without one move, or with a new one in its place. Its counts go with it."""
+        moves = [*self.moves[:k], *new, *self.moves[k + 1 :]]
+        counts = {
+            name: {
+                "count": [
+                    _ends(m) for m in moves if _ends(self.moves[k] if m in new else m) in pairs
+                ]
+            }
+            for name, pairs in self.pairs.items()
+        }
+        return self._edit(text, transitions=moves, measures=self.measures | counts, **more)
 
     def _label(self, k: int) -> str:
         """An arrow by its ends, or a rule by what it does."""
         move = self.moves[k]
         if self.family:
             sets = ", ".join(f"{name} -> {value}" for name, value in move["set"].items())
-            return f"transition {self.moves.index(move) + 1} ({sets})"
+            return f"transition {k + 1} ({sets})"
         return f"{move['from']} -> {move['to']}"
 
-    def reweighted(
-        self, k: int, new: str, key: str = "", freedom: float = 0, **changes: Any
-    ) -> Cause | None:
-        """One arrow with another rate or probability."""
-        text = f"{self._label(k)} has {self.keys[k]} {new}, not {self.weights[k]}"
-        return self._edit(text, key, freedom, transitions=self._weighted({k: new}), **changes)
+    def reweighted(self, new: dict[int, str], **more: Any) -> Cause | None:
+        """Some arrows with other rates or probabilities."""
+        said = (f"{self._label(k)} has {self.keys[k]} {new[k]}, not {self.weights[k]}" for k in new)
+        return self._edit(" and ".join(said), transitions=self._weighted(new), **more)
+
+    def multiplied(self, k: int, factor: str) -> Cause:
+        """One arrow with a factor. If that is in words, or leaves no model, the cause has none."""
+        old = self.weights[k]
+        text = f"{self._label(k)} has {factor} times the {self.keys[k]} {old}"
+        return self.reweighted({k: scaled(old, factor)}, key=f"{k} factor") or Cause(text)
 
     def _is_stay(self, move: Move) -> bool:
         """Whether a move is a step that stays in its state, and that nothing counts.
 
         Such a step is left unwritten. It then takes what the others leave, and so follows an edit.
         """
-        if not self.system.discrete or self.family or move["from"] != move["to"]:
-            return False
-        return "event" not in move and [move["to"]] * 2 not in chain(*self.pairs.values())
+        stays = self.system.discrete and not self.family and move["from"] == move["to"]
+        return stays and "event" not in move and _ends(move) not in chain(*self.pairs.values())
 
     def _states(self) -> Edits:
-        """A state is on the wrong side, is never entered, or is the initial one."""
+        """A state is never entered or is the initial one, or a few are on the wrong side."""
         system = self.system
         if len(system.states) > MAX_STATES:
             return
         for state in system.states:
-            failed, up, key = (
-                set(system.failed) ^ {state},
-                set(system.up) ^ {state},
-                f"side {state}",
-            )
+            failed = {*system.failed} ^ {state}
             counted = "counted" if state in failed else "not counted"
-            yield self._edit(f"{state} is {counted} as failed in the MTSF", key, 0.1, failed=failed)
-            side = "up" if state in up else "failed"
-            yield self._edit(f"{state} is counted as {side}", key, 0.1, up=up, failed=failed)
+            text = f"{state} is {counted} as failed in the MTSF"
+            yield self._edit(text, f"side {state}", 0.1, failed=failed)
             cut = {k: f"0*({w})" for k, w in self.weights.items() if self.moves[k]["to"] == state}
             text = f"{state} is left out of the model"
             yield self._edit(text, freedom=0.1, transitions=self._weighted(cut))
             yield self._edit(f"the system starts in {state}", freedom=0.1, initial=state)
+        for some in [*zip(system.states), *reduced(system)]:
+            up, failed = {*system.up} ^ {*some}, {*system.failed} ^ {*some}
+            subject = f"{listing(some)} {'are' if some[1:] else 'is'}"
+            text = f"{subject} counted as {'up' if some[0] in up else 'failed'}"
+            yield self._edit(text, f"side {listing(some)}", 0.1, up=up, failed=failed)
 
     def _conditions(self) -> Edits:
         """In a family, the up or failed states differ, or what a measure is taken over."""
@@ -153,7 +165,9 @@ class Editor:
                 continue
             ((key, old),) = measure.items()
             if key != "count" and isinstance(old, str):
-                means = chain(rewritten(old, self.wholes), off_by_one(old, self.wholes))
+                # With the factor 1 - r, a mean leaves out the states that have a flag r set.
+                flags = (scaled(old, f"(1 - {flag})") for flag in self.declared["variables"])
+                means = chain(rewritten(old, self.wholes), off_by_one(old, self.wholes), flags)
                 for new in loosened(old) if key == "time_in" else means:
                     text = f"{name} is taken over {new}, not {old}"
                     yield self._edit(
@@ -163,13 +177,12 @@ class Editor:
     def _restarts(self) -> Edits:
         if self.system.markov:
             return
-        clocks = "clocks" if len(self.system.clocks) > 1 else "clock"
         for k in self.arrows:
             restart = not self.moves[k].get("restart")
-            text = f"{self._label(k)} {'restarts' if restart else 'does not restart'} the {clocks}"
-            yield self._edit(text, transitions=self._moved(k, {"restart": restart}))
+            text = f"{self._label(k)} {'restarts' if restart else 'does not restart'} the clock"
+            yield self._replaced(k, text, self.moves[k] | {"restart": restart})
 
-    def _costs(self) -> Edits:
+    def costs(self) -> Edits:
         """A slip in a measure that is an expression, or an arrow that a count leaves out."""
         formulas = {name: old for name, old in self.measures.items() if isinstance(old, str)}
         prices = [k for k in self.system.parameters if k not in self.symbols][:MAX_SYMBOLS]
@@ -182,31 +195,43 @@ class Editor:
                     f"{name} is {new}, not {old}", measures=self.measures | {name: new}
                 )
         for name, pairs in self.pairs.items():
-            if 1 < len(pairs) <= MAX_ARROWS:
-                for pair in pairs:
-                    rest = {name: {"count": [p for p in pairs if p != pair]}}
-                    text = f"{pair[0]} -> {pair[1]} is not counted in {name}"
-                    yield self._edit(text, measures=self.measures | rest)
+            for pair in pairs:
+                rest = {name: {"count": [p for p in pairs if p != pair]}}
+                text = f"{pair[0]} -> {pair[1]} is not counted in {name}"
+                yield self._edit(text, measures=self.measures | rest)
 
     def _weights(self) -> Edits:
         """An arrow is missing, or has a slip in its rate or probability."""
         for k in self.arrows:
             missing, old = f"{self._label(k)} is missing", self.weights.get(k)
             if old is None:
-                moves = self.moves[:k] + self.moves[k + 1 :]
-                yield self._edit(missing, transitions=moves, measures=self._counts(moves))
+                yield self._replaced(k, missing)
                 continue
             yield self._edit(missing, transitions=self._weighted({k: f"0*({old})"}))
             multiples = list(recounted(old))
-            for new in multiples:
-                yield self.reweighted(k, new, f"{k} factor")
             # In a rate, a lone symbol is no probability; a factor may be one.
             chances = self.chances if self.system.discrete or not old.isidentifier() else ()
             others = [*rewritten(old, self.symbols, chances), *off_by_one(old, self.wholes)]
             if self.family:
                 others += [*rewritten(old, self.wholes), *(scaled(old, n) for n in self.wholes)]
-            for new in unlike(others, [old, *multiples]):
-                yield self.reweighted(k, new)
+            for new in unlike(multiples + others, [old]):
+                yield self.reweighted({k: new}, key=f"{k} factor" if new in multiples else "")
+
+    def _shared(self) -> Edits:
+        """Like arrows have the same slip: those of one rate, or with a symbol in common.
+
+        One symbol for another in all its places is a slip in the parameter, and is left to that.
+        """
+        like: dict[Any, dict[int, str]] = defaultdict(dict)
+        for k, old in self.weights.items():
+            slips = chain(recounted(old), rewritten(old, ()), off_by_one(old, self.wholes))
+            for new, common in product(unlike(slips, [old]), (old, *parse(old).names)):
+                # Like slips add and remove the same characters.
+                change = sorted(step for step in ndiff(old, new) if step[0] != " ")
+                like[common, *change].setdefault(k, new)
+        for slip in {str(slip): slip for slip in like.values() if len(slip) > 1}.values():
+            # With so much freedom, it is not listed where one of its arrows would do alone.
+            yield self.reweighted(slip, freedom=3.1)
 
     def _branches(self) -> Edits:
         """The branches from one state have each other's chances.
@@ -219,40 +244,26 @@ class Editor:
                 groups[move.get("from", move.get("when")), move.get("clock")][k] = str(move[key])
         for (source, _), old in groups.items():
             where = f"when {source}" if self.family else f"in the moves from {source}"
-            said = []
             for name in self.chances:
                 new = {k: complemented(text, name) for k, text in old.items()}
                 changed = [k for k in old if new[k] != old[k]]
                 if len(changed) > 1:
-                    said.append(changed)
                     text = f"{name} and 1 - {name} are swapped {where}"
-                    yield self._edit(text, transitions=self._weighted(new))
+                    yield self._edit(text, str(changed), transitions=self._weighted(new))
             for a, b in combinations(old, 2):
-                if len(old) <= 6 and old[a] != old[b] and [a, b] not in said:
+                if len(old) <= 6 and old[a] != old[b]:
                     text = f"{self._label(a)} and {self._label(b)} have each other's {self.keys[a]}"
                     moves = self._weighted({a: old[b], b: old[a]})
-                    yield self._edit(text, freedom=0.2, transitions=moves)
+                    yield self._edit(text, str([a, b]), 0.2, transitions=moves)
 
     def _misdirected(self) -> Edits:
         """An arrow goes to another state."""
         if len(self.system.states) > MAX_STATES:
             return
         for k, new in product(self.arrows, self.system.states):
-            source, old = self.moves[k]["from"], self.moves[k]["to"]
-            if new in (source, old):
-                continue
-            text, moves = f"{self._label(k)} goes to {new} instead", self._moved(k, {"to": new})
-            measures = self._counts(moves)
-            yield self._edit(text, freedom=0.2, transitions=moves, measures=measures)
-            # A count may go by the ends of the arrows, as above, or stay with the arrows.
-            for name, pairs in self.pairs.items():
-                if ([source, old] in pairs) != ([source, new] in pairs):
-                    marked = [
-                        move | {"event": "counted_"} if [was["from"], was["to"]] in pairs else move
-                        for move, was in zip(moves, self.moves, strict=True)
-                    ]
-                    by_event = measures | {name: {"count": "counted_"}}
-                    yield self._edit(text, freedom=0.2, transitions=marked, measures=by_event)
+            if new not in _ends(move := self.moves[k]):
+                text = f"{self._label(k)} goes to {new} instead"
+                yield self._replaced(k, text, move | {"to": new}, freedom=0.2)
 
     def _rules(self) -> Edits:
         """A rule has another condition, or sets a variable to a bound or a neighbouring value."""
@@ -261,7 +272,7 @@ class Editor:
             old = str(move.get("when", ""))
             for new in loosened(old):
                 text = f"{label} applies when {new}, not when {old}"
-                yield self._edit(text, transitions=self._moved(k, {"when": new}))
+                yield self._replaced(k, text, move | {"when": new})
             for name, bounds in self.declared["variables"].items():
                 old = str(move["set"].get(name, name))
                 low, high = str(bounds.get("min", 0)), str(bounds["max"])
@@ -269,6 +280,6 @@ class Editor:
                 above = f"min({old} + 1, {high})", f"min({name} + 1, {high})"
                 for new in dict.fromkeys((name, low, high, *below, *above)):
                     if new != old:
-                        moves = self._moved(k, {"set": move["set"] | {name: new}})
+                        changed = move | {"set": move["set"] | {name: new}}
                         text = f"{label} sets {name} to {new} instead"
-                        yield self._edit(text, f"{k} {name}", transitions=moves)
+                        yield self._replaced(k, text, changed, key=f"{k} {name}")
