@@ -63,7 +63,7 @@ class Batch:
 
     def __init__(self, system: System, points: Points, table: Floats, able: Mask) -> None:
         self.system, self.points = system, points
-        self._periods = periods = Periods(system, table, laws_at(system, points))
+        self.periods = periods = Periods(system, table, laws_at(system, points))
         present, row = table[:, 0] > 0, system.weights.row
         initial = initial_of(system, table, present)
 
@@ -88,7 +88,7 @@ class Batch:
     def _checked(self, find: Callable[[Analysis], Column]) -> tuple[Column, Mask]:
         """A result, and the points at which it depends on the stand-ins in the kernel."""
         column = find(self.analysis)
-        if not self._periods.underflowed:
+        if not self.periods.underflowed:
             return column, np.zeros(len(column), bool)
         again = find(self._shaken)
         with np.errstate(all="ignore"):
@@ -165,7 +165,7 @@ class Batch:
     def until_failure(self, amounts: Callable[[Passage], Floats]) -> tuple[Floats, Floats]:
         """Some amounts that add up until the first failure, and their errors."""
         value = amounts(self.analysis.passage)
-        again = amounts(self._shaken.passage) if self._periods.underflowed else value
+        again = amounts(self._shaken.passage) if self.periods.underflowed else value
         accuracy = _MARKOV_ERROR if self.system.markov else _CLOCK_ERROR
         with np.errstate(invalid="ignore"):
             return value, np.nan_to_num(abs(again - value) + accuracy * value, posinf=0)

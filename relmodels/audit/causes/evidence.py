@@ -107,10 +107,8 @@ class Evidence:
         if self.digits[fits(residuals)].sum() < MARGIN + cause.freedom:
             return
         for scoped, mine in self._scopes(cause, residuals):
-            state, gained = (
-                standing(self.trial, self.sample, self.current, mine),
-                fits(mine) & ~self.right,
-            )
+            state = standing(self.trial, self.sample, self.current, mine)
+            gained = fits(mine) & ~self.right
             # A cause that is limited to a part must settle that part by itself.
             if state == "refuted" or (state == "open" and scoped is not cause):
                 continue
@@ -202,9 +200,8 @@ def standing(trial: Trial, which: Indices, before: Floats, after: Floats) -> Sta
         and lost.isdisjoint(kind[right])
         and len(set(kind[right & ~fits(before)])) > 2
     )
-    stray = np.bincount(trial.column[which], right - 4 * left).min() >= 0 and left.sum() <= max(
-        1, right.sum() / 12
-    )
+    few = left.sum() <= max(1, right.sum() / 12)
+    stray = few and np.bincount(trial.column[which], right - 4 * left).min() >= 0
     return "settled" if (stray or ignored) and (abs(after[left]) > 10).all() else "open"
 
 

@@ -250,10 +250,8 @@ class Inquiry:
                         found[Explanation(both, spare, residuals, hits, False)] = guess.values
                         break
         if groups := ranked(list(found), tried):
-            recovered, self._accepted = (
-                found[groups[0][0]],
-                (together(groups[0], partial(worded, trial, ())),),
-            )
+            recovered = found[groups[0][0]]
+            self._accepted = (together(groups[0], partial(worded, trial, ())),)
         trial.assume(recovered)
 
     def _attribute(self) -> dict[int, tuple[str, float]]:

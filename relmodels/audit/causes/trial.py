@@ -255,7 +255,8 @@ class Trial:
             if not system.markov:
                 self._spend((count + 4) * (400 + arrows**2 / 2))
             # Most edits leave the periods under a clock as they were, so those are solved once.
-            batch._periods._known = self._integrals
+            batch.periods.known = self._integrals
+            batch.analysis.kernel = cache(batch.analysis.kernel)  # many causes work on it
         return found
 
     def _valid(self, system: System, points: Points, which: Indices) -> Indices:
@@ -288,13 +289,8 @@ class Trial:
             for name in in_order(measures, used, "measures"):
                 measure = measures[name]
                 if isinstance(measure, Query) and name not in batch.columns:
-                    self._spend(
-                        count
-                        * (
-                            (1200 if batch.system.markov else 50_000)
-                            + len(batch.system.source) ** 2
-                        )
-                    )
+                    least = 1200 if batch.system.markov else 50_000
+                    self._spend(count * (least + len(batch.system.source) ** 2))
                 if isinstance(measure, Expression):
                     values[name] = quickly(measure, values)[0]
                 elif name not in values:

@@ -79,7 +79,7 @@ class Periods:
 
     def __init__(self, system: System, table: Floats, laws: Laws) -> None:
         self._system, self._table, self._laws = system, table, laws
-        self._known: dict[object, Floats] = {}
+        self.known: dict[object, Floats] = {}
         self.underflowed = False
 
     def kernel(self, subchain: Subchain, shaken: bool) -> Kernel:
@@ -106,9 +106,9 @@ class Periods:
         moves = np.c_[layout.source, layout.target, subchain.keeps, layout.driver, weights][which]
         shape = layout.size if layout.simple else tuple(subchain.stacks)
         key = (moves.tobytes(), subchain.entries.tobytes(), subchain.levels.tobytes(), shape, *laws)
-        if key not in self._known:
-            self._known[key] = subchain_parts(layout, weights, laws)
-        return self._known[key]
+        if key not in self.known:
+            self.known[key] = subchain_parts(layout, weights, laws)
+        return self.known[key]
 
 
 class Nested:
