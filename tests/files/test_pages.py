@@ -1,5 +1,6 @@
 """Papers as a PDF, and as the text of pdftotext -layout."""
 
+import random
 import re
 import warnings
 
@@ -252,6 +253,26 @@ def test_an_excerpt_is_read_by_position(text, tmp_path):
     text, wanted = filled(text)
     (path := tmp_path / "t.txt").write_text(text, encoding="utf-8")
     assert meanings(read_table(path, MODEL)) == wanted
+
+
+def test_no_page_of_words_and_numbers_ends_in_a_traceback(tmp_path):
+    pieces = re.split(
+        r"\|", "λ|μ|MTSF|Case 2|x 1 2 3|Table 1:|0.5|12|-|μ = 2|(a)|Note:|λ\\μ|(h)|rate"
+    )
+    rng, outcomes = random.Random(0), set()
+    for _ in range(400):
+        lines = [
+            "".join(" " * rng.choice([1, 1, 2, 6]) + rng.choice(pieces) for _ in range(count))
+            for count in rng.choices([0, 1, 1, 2, 3, 3, 4], k=7)
+        ]
+        end = rng.choice(["", "\n\nTable 2: " + "and the rest " * 7 + "\n\f"])
+        (path := tmp_path / "t.txt").write_text("\n".join(lines) + end, encoding="utf-8")
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                outcomes.add(bool(read_table(path, MODEL, as_printed=rng.random() < 0.5)))
+            except ModelError:
+                outcomes.add("refused")
+    assert outcomes >= {True, "refused"}
 
 
 def test_a_cell_to_a_line_is_refused_with_advice(tmp_path):

@@ -233,7 +233,7 @@ def test_a_label_does_not_outlast_its_block(read):
         ("Rate,MTSF\n1,0.5", '--column "Rate=NAME"', {"columns": {"Rate": "μ"}}, "mtsf mu=1"),
         ("mu,$U_0$\n1,0.5", "U_0=NAME", {"columns": {"U0": "1 - busy"}}, "1 - busy mu=1"),
         ("mu,x,busy\n1,2,0.5", "x=NAME", {"columns": {"x": "-"}}, "busy mu=1"),
-        ("MTSF\nλ,b=1\n1,0.5", "--column", {"columns": {"b": "mu"}}, "mtsf lambda=1 mu=1"),
+        ("MTSF\nλ,b=1\n1,0.5", '--column "b=NAME"', {"columns": {"b": "mu"}}, "mtsf lambda=1 mu=1"),
         ("λ,MTSF\nb=1\n1,0.5", "--column", {"columns": {"b": "mu"}}, "mtsf lambda=1 mu=1"),
         ("t,busy\n1,0.5", "--column", {"columns": {"busy": "total(busy, t)"}}, "total(busy, 1)"),
         ("λ,1\nMTSF,-\nU,0.5", "U=NAME", {"columns": {"U": "busy"}}, "busy lambda=1"),

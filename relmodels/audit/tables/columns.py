@@ -232,6 +232,8 @@ def _unknown(cell: Cell) -> str:
     problem = unknown("column", text, cell.vocabulary.known)
     if found := cell.matches or cell.vocabulary.guesses(cell):
         problem = f"column {text!r} could be {' or '.join(map(repr, found))}"
+    if symbol := re.search(r"([\w']+) ?=", cell.vocabulary.settings(text)[1]):
+        text = symbol[1]  # of a setting, as in b = 2
     return f'{problem} (--column "{text}=NAME" says what it is)'
 
 

@@ -1,8 +1,8 @@
 """The tables among the lines of some pages.
 
 A *run* is some header lines and the rows under them. In an excerpt every line is handed on. In a
-*paper*, which is a PDF or a text with form feeds, captions and prose, only the runs are, each under its
-caption and over its footnotes. A run goes on across a break of the page or the column.
+*paper*, which is a PDF or a text with form feeds, captions and prose, only the runs are, each under
+its caption and over its footnotes. A run goes on across a break of the page or the column.
 """
 
 import re

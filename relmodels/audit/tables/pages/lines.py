@@ -118,8 +118,8 @@ class PageLine:
         if row.numbers and len(row) == 1:
             self.kind = VALUES if fits and header[0].is_quantity else NUMBER
         elif len(row.numbers) > len(words) or numbers > 1 or (row.numbers and fits) or opens:
-            self.kind = VALUES
             self._take(self.cells if len(row) == len(header) else cells)
+            self.kind = VALUES if row.numbers else SENTENCE  # they may all be parts of labels
         elif len(cells) == 1 and not row.is_label and (cells[0].left or row[0].is_axis):
             self.kind = WORD if len(row) < 4 else SENTENCE
         elif self.is_wide and not any(is_value(cell.text) for cell in cells):
@@ -147,7 +147,7 @@ class PageLine:
         """Whether it is more of a caption or a note, which may stand ``below`` a table."""
         row = self.row
         heads = all(cell.meaning for cell in row) and (
-            row[0].is_axis or row[1:] and row.has_quantity
+            row[0].is_axis or (row[1:] and row.has_quantity)
         )
         heads = heads and not AGAINST.search(self.text)
         if heads or self.kind in (CAPTION_LINE, VALUES) or len(caption) > 500:
