@@ -42,8 +42,11 @@ def settle(
 
     ``fixed`` is what the user has set. Nothing was done where values stay wrong beside a unit.
     """
-    holds, units = right(values), dict[str, list[int]]()
-    for factors, words, question in () if all(holds) else _doubts(table, values, fixed):
+    doubts = [doubt for doubt in _doubts(table, values, fixed) if doubt[0]]
+    if not doubts or all(holds := right(values)):
+        return
+    units: dict[str, list[int]] = {}
+    for factors, words, question in doubts:
         other = [_reread(value, factors) for value in values]
         own = [i for i, value in enumerate(values) if other[i] != value]
         wrong = [i for i in own if not holds[i]]

@@ -20,7 +20,7 @@ from tests.solve.test_nested_clocks import (
     weather,
     weibull,
 )
-from tests.solve.test_steps import GENERAL, put_in
+from tests.solve.test_steps import GENERAL, put_in, unnumbered
 from tests.systems import age_replacement, repaired, standby
 
 lam, a, b, mean = sympy.symbols("lambda a b g_mean")
@@ -86,7 +86,7 @@ def test_the_mean_time_of_each_way_is_the_slope_of_its_transform():
 
 
 def test_the_cold_standby_in_steps():
-    lines = str(cold_standby(GENERAL, GENERAL).steps()).splitlines()
+    lines = unnumbered(cold_standby(GENERAL, GENERAL).steps()).splitlines()
     assert any(line.startswith("d/dt P10(t)") and line.endswith("= repair(t)") for line in lines)
     assert "q11(t) = P10(t)*life(t) + P12(t)*repair(t)" in lines
     with pytest.raises(Unsupported, match="--steps"):

@@ -122,10 +122,10 @@ def _captioned(lines: list[PageLine], kinds: str) -> list[TableRow]:
     """The tables of a paper. Each takes the caption above it, if that is free, or else below it."""
     taken: list[PageLine] = []
     at = 0
-    # A caption that is free may be that of a table of words, where captions stand below.
-    below = len(re.findall("V[sn]{0,3}C(?![swH]{0,4}V)", kinds)) > len(
-        re.findall("(?:^|p)C", kinds)
-    )
+    # Where more captions close a table than follow prose, they stand below their tables. One that
+    # is free above a table is then that of a table of words.
+    closing = re.findall("V[sn]{0,3}C(?![swH]{0,4}V)", kinds)
+    below = len(closing) > len(re.findall("(?:^|p)C", kinds))
     while found := _TABLE.search(kinds, at):
         own, at = lines[slice(*found.span())], found.end()
         if below and found["above"] and re.match("[sn]{0,3}C", kinds[at:]):
