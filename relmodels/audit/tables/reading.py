@@ -299,6 +299,8 @@ class TableReader:
 
     def _foot(self) -> list[TableRow]:
         """The footnotes that state settings for the whole table. Those for some values are kept."""
+        if not self.table.foot:
+            return []
         marks = {mark_of(cell).lstrip("^") for row in self.table.body for cell in row}
         found = []
         for row in self.table.foot:
