@@ -200,7 +200,15 @@ def test_one_value(read, text, meaning):
 )
 def test_a_title_that_states_no_single_value_sets_none(read, title):
     found, said = read(f"{title}\nlambda\tmtsf\n1\t0.5")
-    assert found == {"0.5": "mtsf lambda=1"} and "line 1: skipped numbers" in said
+    where = "in a comment" if title.startswith("#") else "above"
+    assert found == {"0.5": "mtsf lambda=1"} and f"line 1: skipped numbers {where}" in said
+
+
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_table_may_end_in_a_form_feed(tmp_path, encoding, mark):
+    (path := tmp_path / "t.csv").write_bytes(f"{mark}lambda,mtsf\n1,0.5\n\f".encode(encoding))
+    assert [value.published for value in read_table(path, CLINIC)] == ["0.5"]
 
 
 def test_what_is_set_overrules_a_title_with_a_note(read):

@@ -60,7 +60,8 @@ def read_grid(
         raise notes.fault(None, "it has no pages for --pages to choose from")
     if data.startswith(b"PK\x03\x04"):
         return sheet_rows(notes, data, vocabulary, sheet), ""
-    if data.endswith(b"\f"):  # from pdftotext, which passes on the codes of odd glyphs
+    # pdftotext ends with a form feed, and passes on the codes of odd glyphs. UTF-16 needs its 0s.
+    if data.endswith(b"\f") and not data.endswith(b"\0\f"):
         data = re.sub(rb"[\0-\x08\x0e-\x1f]", lambda m: LIGATURES.get(m[0][0], " ").encode(), data)
     text = repaired(decode(notes.path, data, encoding))
     if grid := marked_up(notes, text):
